@@ -1,0 +1,40 @@
+/* Vector lanes, and the choice of instruction set at run time.
+ *
+ * A file named *.simd.c is compiled once for each instruction set. It exports one table of functions under
+ * the name PV_VARIANT(table); its header says PV_DECLARE_VARIANTS(type, table), and callers take
+ * PV_PICK_VARIANT(table, path). Vectors cross functions by pointer only: by value their ABI would differ. */
+#ifndef PV_BASE_SIMD_H
+#define PV_BASE_SIMD_H
+
+#include "petrov.h"
+
+enum { PV_LANES = 8 };
+
+/* One number for each of PV_LANES cells or faces. */
+typedef double pv_lanes __attribute__((vector_size(PV_LANES * sizeof(double)), aligned(64), may_alias));
+typedef int64_t pv_lane_mask __attribute__((vector_size(PV_LANES * sizeof(int64_t)), aligned(64), may_alias));
+
+#define PV_INLINE static inline __attribute__((always_inline))
+
+#ifndef PV_ISA
+#define PV_ISA plain
+#endif
+#define PV_JOIN_NAMES(table, isa) table##_##isa
+#define PV_JOIN_EXPANDED(table, isa) PV_JOIN_NAMES(table, isa)
+#define PV_VARIANT(table) PV_JOIN_EXPANDED(table, PV_ISA)
+
+#ifdef __x86_64__
+#define PV_DECLARE_VARIANTS(type, table) extern const type table##_plain, table##_avx2, table##_avx512
+#define PV_PICK_VARIANT(table, path)                                                                         \
+    ((path) == PETROV_VECTOR_AVX512 ? &table##_avx512                                                        \
+     : (path) == PETROV_VECTOR_AVX2 ? &table##_avx2                                                          \
+                                    : &table##_plain)
+#else
+#define PV_DECLARE_VARIANTS(type, table) extern const type table##_plain
+#define PV_PICK_VARIANT(table, path) ((void)(path), &table##_plain)
+#endif
+
+/* The widest path that this processor has, up to `widest`; never PETROV_VECTOR_AUTO. */
+petrov_vector_path pv_vector_path(petrov_vector_path widest);
+
+#endif

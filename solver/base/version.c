@@ -1,0 +1,5 @@
+#include "petrov.h"
+
+const char *petrov_version(void) {
+    return PETROV_VERSION;
+}
