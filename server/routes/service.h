@@ -1,0 +1,70 @@
+/* What handlers work with, and the steps that several of them share. A step that returns false or NULL has
+ * answered the request. */
+#ifndef ROUTES_SERVICE_H
+#define ROUTES_SERVICE_H
+
+#include "http/reply.h"
+#include "http/route.h"
+#include "petrov.h"
+#include "queue/queue.h"
+#include "store/jobs.h"
+#include "store/store.h"
+
+typedef struct service {
+    store *store;
+    queue *queue;
+    struct mesh_cache *meshes;
+    struct janitor *janitor;
+    struct http_server *http;
+    job_limits limits;
+    int64_t max_queued;
+    double max_output; /* bytes of fields, for one job */
+    int workers;
+    int64_t started;
+    _Atomic int downloads;
+} service;
+
+/* Every list of routes; ends with NULL. */
+extern const route *const service_routes[];
+
+/* Answers anything but STORE_OK: 507 for a full disk, 409 for a conflict, else 500. */
+bool service_stored(request *request, store_status status);
+
+/* The body, read as people type JSON; else 400 with line and column. Drops the raw body's bytes. */
+json_t *service_read_json(request *request);
+
+/* 422 with `errors`, a list of {pointer, detail}, whose reference it takes. */
+void service_refuse(request *request, json_t *errors);
+
+/* Whether there is room for `count` more queued jobs (else 429) and `bytes` on the disk (else 507). */
+bool service_admit(service *service, request *request, int64_t count, double bytes);
+
+/* Reads Idempotency-Key. Call it before service_read_json(). */
+bool service_read_key(request *request, idempotency *key);
+
+/* Looks the key up: `id` is what an earlier request made, or "". A key used for another body gets 422. */
+bool service_find_key(service *service, request *request, const idempotency *key, char id[ID_SIZE]);
+
+/* ?limit and ?after. List rows with seq < `before`, newest first; `next` is the last one's seq, as a string.
+ */
+typedef struct {
+    int64_t limit, before;
+} page;
+
+bool service_read_page(request *request, page *page);
+
+/* Reads ?wait as a deadline on clock_seconds(), 0 if there is none, and takes a place among those who wait.
+ */
+bool service_read_wait(request *request, double *deadline);
+
+/* Waits until the job (with job 0: every job of the lane) has ended or is gone, or the wait is over. */
+bool service_wait(service *service, request *request, int64_t lane, int64_t job, double deadline);
+
+/* Checks a job (422), stores it in a lane and wakes the queue. `key` may be NULL. */
+bool service_submit(service *service, request *request, const json_t *job, int64_t lane,
+                    const idempotency *key, job_state *state);
+
+/* Hides a study at once, stops its members, and has the janitor remove it with all its data. */
+bool service_delete_study(service *service, request *request, int64_t study);
+
+#endif

@@ -1,0 +1,62 @@
+/* The data folder: its lock, its database and its files.
+ *
+ *     petrov.db      jobs, queue, tables, studies and models (schema/migrations)
+ *     jobs/ID/       a job's fields and series
+ *     meshes/ID.msh  uploaded meshes
+ *     tasks/         what a batch executor shares with its tasks
+ *
+ * Guarantees: any thread may call any function. One thread makes every write and checkpoint, in the order of
+ * the calls, and commits all that is waiting with one fsync. Nothing can be read before it is durable.
+ * Readers never wait for the writer. */
+#ifndef STORE_STORE_H
+#define STORE_STORE_H
+
+#include "store/db.h"
+
+#define STORE_DATABASE "petrov.db"
+
+typedef struct store store;
+
+typedef enum {
+    STORE_OK,
+    STORE_REFUSED,  /* the change returned false */
+    STORE_CONFLICT, /* it broke a constraint, such as a foreign key */
+    STORE_FULL,     /* no room on the disk */
+    STORE_FAILED,   /* anything else; the log has the cause */
+} store_status;
+
+/* Creates or migrates the folder. Logs why not and returns NULL if it is in use or from a newer version. */
+store *store_open(const char *folder);
+
+/* Commits what is waiting, and calls its `committed` callbacks. No other thread may write after this. */
+void store_flush(store *store);
+void store_close(store *store);
+
+/* The folder's absolute path. */
+const char *store_folder(const store *store);
+
+/* Lends a connection with one snapshot of the database. There are few: hold it only while reading, and never
+ * take a second, write or wait meanwhile. store_release() tells whether every query succeeded. */
+db *store_read(store *store);
+store_status store_release(store *store, db *db);
+
+/* All of a change happens or none; returning false undoes it. It runs on the writer's thread, perhaps more
+ * than once, and holds up other writes: keep it to some milliseconds (a thousand rows). */
+typedef bool (*store_change)(db *db, void *context);
+
+/* Returns once the change is durable, or has failed. */
+store_status store_write(store *store, store_change change, void *context);
+
+/* Returns at once. While the disk is full the change is kept and tried again. In the end `committed` is
+ * called on the writer's thread, where it must not call store_write(). Returns false if memory ran out. */
+bool store_write_later(store *store, store_change change,
+                       void (*committed)(void *context, store_status status), void *context);
+
+/* Whether `bytes` more would leave the database room to work. */
+bool store_has_room(store *store, double bytes);
+double store_free_bytes(const store *store);
+
+/* Whether changes are waiting for room on the disk. */
+bool store_is_stalled(store *store);
+
+#endif
