@@ -13,21 +13,21 @@
 #define MEDIA_CSV "text/csv; charset=utf-8"
 
 /* Takes the reference. NULL, as from a failed allocation, gives 500. */
-void reply_json(request *request, int status, json_t *body);
+void reply_json(struct request *request, int status, json_t *body);
 
 /* Takes the buffer's memory. */
-void reply_buffer(request *request, int status, const char *media_type, buffer *body);
+void reply_buffer(struct request *request, int status, const char *media_type, buffer *body);
 
 /* Bytes that live as long as the program; with an ETag, and 304 for a client that has them. */
-void reply_static(request *request, const char *media_type, const void *bytes, size_t size);
-void reply_empty(request *request, int status);
+void reply_static(struct request *request, const char *media_type, const void *bytes, size_t size);
+void reply_empty(struct request *request, int status);
 
 /* application/problem+json. The detail may quote a client's bytes: they are made valid UTF-8. */
-void reply_problem(request *request, int status, const char *format, ...)
+void reply_problem(struct request *request, int status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
 /* The same, with the members of `more` (such as `errors`), whose reference it takes. */
-void reply_problem_with(request *request, int status, json_t *more, const char *format, ...)
+void reply_problem_with(struct request *request, int status, json_t *more, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
 
 #define STREAM_SIZE_UNKNOWN UINT64_MAX
@@ -40,11 +40,11 @@ typedef struct {
     uint64_t size;
 } reply_source;
 
-void reply_stream(request *request, const char *media_type, reply_source source);
+void reply_stream(struct request *request, const char *media_type, reply_source source);
 
 /* Add to the answer that was just given. The file name must be made of ids, numbers and fixed words. */
-void reply_header(request *request, const char *name, const char *format, ...)
+void reply_header(struct request *request, const char *name, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
-void reply_attachment(request *request, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void reply_attachment(struct request *request, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 #endif

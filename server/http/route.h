@@ -11,7 +11,7 @@ typedef enum { BODY_NONE, BODY_JSON, BODY_MESH, BODY_KIND_COUNT } route_body;
 typedef struct {
     const char *method;
     const char *path; /* as in OpenAPI: "/v1/jobs/{id}/fields/{level}.zip"; a part holds no '/' */
-    void (*handle)(struct service *service, request *request);
+    void (*handle)(struct service *service, struct request *request);
     route_body body; /* picks the limit on its size */
     bool open;       /* needs no token */
 } route;             /* a list of them ends with {0} */

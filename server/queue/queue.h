@@ -16,38 +16,38 @@
 
 #include <stddef.h>
 
-typedef struct queue queue;
+struct queue;
 
 /* What one job may use; 0 for no limit. */
 typedef struct {
     double memory, seconds;
 } job_limits;
 
-queue *queue_create(store *store, job_limits limits);
-void queue_free(queue *queue);
+struct queue *queue_create(struct store *store, job_limits limits);
+void queue_free(struct queue *queue);
 
 /* ---- For routes ---- */
 
 /* Call after committing queued jobs. */
-void queue_wake(queue *queue);
+void queue_wake(struct queue *queue);
 
 /* Each cancels what has not ended yet, and returns once that is durable. Workers stop soon after. */
-store_status queue_cancel_job(queue *queue, int64_t job);
-store_status queue_cancel_study(queue *queue, int64_t study);
+store_status queue_cancel_job(struct queue *queue, int64_t job);
+store_status queue_cancel_study(struct queue *queue, int64_t study);
 
 /* Stops the workers of a job (or, with job 0, of a lane) whose rows were cancelled or deleted, and wakes
  * those who watch it. */
-void queue_withdraw(queue *queue, int64_t lane, int64_t job);
+void queue_withdraw(struct queue *queue, int64_t lane, int64_t job);
 
 /* Whether a worker may still be writing the job's files. */
-bool queue_is_claimed(queue *queue, int64_t job);
+bool queue_is_claimed(struct queue *queue, int64_t job);
 
 typedef struct {
     double fraction, seconds_left; /* NaN while unknown */
     int level;                     /* -1 while unknown */
 } job_progress;
 
-job_progress queue_progress(queue *queue, int64_t job);
+job_progress queue_progress(struct queue *queue, int64_t job);
 
 /* `descriptor` becomes readable when the job may have ended; with job 0, when the lane may have. */
 typedef struct queue_watch {
@@ -56,41 +56,41 @@ typedef struct queue_watch {
     struct queue_watch *previous, *next;
 } queue_watch;
 
-bool queue_watch_start(queue *queue, queue_watch *watch, int64_t lane, int64_t job);
-void queue_watch_stop(queue *queue, queue_watch *watch);
+bool queue_watch_start(struct queue *queue, queue_watch *watch, int64_t lane, int64_t job);
+void queue_watch_stop(struct queue *queue, queue_watch *watch);
 
 /* ---- For executors ---- */
 
 /* A job in an executor's hands, from queue_claim() or queue_adopt() until queue_report() returns true or
  * queue_release() is called. */
-typedef struct {
+struct claim {
     int64_t seq, lane;
     char id[ID_SIZE];
     double memory, seconds; /* estimates */
     int strikes;
-} claim;
+};
 
 /* Takes the next job, or returns NULL if there is none or its estimate is above `memory`. A job that does not
  * fit keeps its turn, so smaller ones cannot starve it. */
-claim *queue_claim(queue *queue, double memory);
+struct claim *queue_claim(struct queue *queue, double memory);
 
 /* Takes the next job of the same lane, for a bundle, if its estimates are within `memory` and `seconds`. */
-claim *queue_claim_more(queue *queue, const claim *first, double memory, double seconds);
+struct claim *queue_claim_more(struct queue *queue, const struct claim *first, double memory, double seconds);
 
 /* Takes back a job that is still `running` in the database. Only while the executor is being started. */
-claim *queue_adopt(queue *queue, int64_t job);
+struct claim *queue_adopt(struct queue *queue, int64_t job);
 
 /* Appends the job's order (worker/protocol.h) as a line. `previous_lane` is the lane of the order that the
  * same worker got last, or LANE_SINGLE; `stop_file` may be NULL. False if the job is gone or cannot be read.
  */
-bool queue_write_order(queue *queue, const claim *claim, int64_t previous_lane, const char *stop_file,
-                       buffer *orders);
+bool queue_write_order(struct queue *queue, const struct claim *claim, int64_t previous_lane,
+                       const char *stop_file, buffer *orders);
 
 /* Takes in one event of the job's worker. Returns true if it was the job's end, which ends the claim. */
-bool queue_report(queue *queue, claim *claim, const json_t *event);
+bool queue_report(struct queue *queue, struct claim *claim, const json_t *event);
 
 /* Whether the job was cancelled or deleted. The executor then stops its worker and releases the claim. */
-bool queue_is_withdrawn(queue *queue, const claim *claim);
+bool queue_is_withdrawn(struct queue *queue, const struct claim *claim);
 
 typedef enum {
     RELEASE_RETRY,  /* through no fault of the job: queue it again */
@@ -100,27 +100,26 @@ typedef enum {
 
 /* Ends a claim whose worker is gone without reporting an end, and removes the files that it left.
  * A withdrawn job stays as it is, whatever `kind` says. */
-void queue_release(queue *queue, claim *claim, release_kind kind, const char *cause);
+void queue_release(struct queue *queue, struct claim *claim, release_kind kind, const char *cause);
 
 /* What runs claimed jobs, on a thread of its own. */
-typedef struct executor executor;
 struct executor {
     /* There may be new jobs, or withdrawn ones. Must not block; may be called until `destroy`. */
-    void (*wake)(executor *self);
+    void (*wake)(struct executor *self);
     /* Ends the executor's thread. Claims that it still holds stay `running`, to be adopted or queued again.
      */
-    void (*stop)(executor *self);
-    void (*destroy)(executor *self);
+    void (*stop)(struct executor *self);
+    void (*destroy)(struct executor *self);
 };
 
 /* Queues the interrupted jobs that the executor did not adopt, and wakes it. Until then nothing can be
  * claimed. */
-store_status queue_start(queue *queue, executor *executor);
+store_status queue_start(struct queue *queue, struct executor *executor);
 
 typedef struct {
     uint64_t started, worker_deaths;
 } queue_counters;
 
-queue_counters queue_count(queue *queue);
+queue_counters queue_count(struct queue *queue);
 
 #endif

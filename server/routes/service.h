@@ -10,9 +10,9 @@
 #include "store/jobs.h"
 #include "store/store.h"
 
-typedef struct service {
-    store *store;
-    queue *queue;
+struct service {
+    struct store *store;
+    struct queue *queue;
     struct mesh_cache *meshes;
     struct janitor *janitor;
     struct http_server *http;
@@ -22,49 +22,51 @@ typedef struct service {
     int workers;
     int64_t started;
     _Atomic int downloads;
-} service;
+};
 
 /* Every list of routes; ends with NULL. */
 extern const route *const service_routes[];
 
 /* Answers anything but STORE_OK: 507 for a full disk, 409 for a conflict, else 500. */
-bool service_stored(request *request, store_status status);
+bool service_stored(struct request *request, store_status status);
 
 /* The body, read as people type JSON; else 400 with line and column. Drops the raw body's bytes. */
-json_t *service_read_json(request *request);
+json_t *service_read_json(struct request *request);
 
 /* 422 with `errors`, a list of {pointer, detail}, whose reference it takes. */
-void service_refuse(request *request, json_t *errors);
+void service_refuse(struct request *request, json_t *errors);
 
 /* Whether there is room for `count` more queued jobs (else 429) and `bytes` on the disk (else 507). */
-bool service_admit(service *service, request *request, int64_t count, double bytes);
+bool service_admit(struct service *service, struct request *request, int64_t count, double bytes);
 
 /* Reads Idempotency-Key. Call it before service_read_json(). */
-bool service_read_key(request *request, idempotency *key);
+bool service_read_key(struct request *request, idempotency *key);
 
 /* Looks the key up: `id` is what an earlier request made, or "". A key used for another body gets 422. */
-bool service_find_key(service *service, request *request, const idempotency *key, char id[ID_SIZE]);
+bool service_find_key(struct service *service, struct request *request, const idempotency *key,
+                      char id[ID_SIZE]);
 
 /* ?limit and ?after. List rows with seq < `before`, newest first; `next` is the last one's seq, as a string.
  */
-typedef struct {
+struct page {
     int64_t limit, before;
-} page;
+};
 
-bool service_read_page(request *request, page *page);
+bool service_read_page(struct request *request, struct page *page);
 
 /* Reads ?wait as a deadline on clock_seconds(), 0 if there is none, and takes a place among those who wait.
  */
-bool service_read_wait(request *request, double *deadline);
+bool service_read_wait(struct request *request, double *deadline);
 
 /* Waits until the job (with job 0: every job of the lane) has ended or is gone, or the wait is over. */
-bool service_wait(service *service, request *request, int64_t lane, int64_t job, double deadline);
+bool service_wait(struct service *service, struct request *request, int64_t lane, int64_t job,
+                  double deadline);
 
 /* Checks a job (422), stores it in a lane and wakes the queue. `key` may be NULL. */
-bool service_submit(service *service, request *request, const json_t *job, int64_t lane,
+bool service_submit(struct service *service, struct request *request, const json_t *job, int64_t lane,
                     const idempotency *key, job_state *state);
 
 /* Hides a study at once, stops its members, and has the janitor remove it with all its data. */
-bool service_delete_study(service *service, request *request, int64_t study);
+bool service_delete_study(struct service *service, struct request *request, int64_t study);
 
 #endif

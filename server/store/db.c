@@ -18,7 +18,7 @@ struct db {
     int used[SLOTS], used_count; /* the slots to reset */
 };
 
-static bool check(db *db, int code) {
+static bool check(struct db *db, int code) {
     if (code == SQLITE_OK || code == SQLITE_ROW || code == SQLITE_DONE)
         return true;
     if (!db_failed(db)) {
@@ -31,15 +31,15 @@ static bool check(db *db, int code) {
     return false;
 }
 
-db *db_open(const char *path, int sqlite_flags) {
-    db *db = calloc(1, sizeof *db);
+struct db *db_open(const char *path, int sqlite_flags) {
+    struct db *db = calloc(1, sizeof *db);
     if (db && check(db, sqlite3_open_v2(path, &db->handle,
                                         sqlite_flags | SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_EXRESCODE, NULL)))
         sqlite3_busy_timeout(db->handle, BUSY_MILLISECONDS);
     return db;
 }
 
-void db_close(db *db) {
+void db_close(struct db *db) {
     if (!db)
         return;
     for (int i = 0; i < SLOTS; i++)
@@ -48,7 +48,7 @@ void db_close(db *db) {
     free(db);
 }
 
-static sqlite3_stmt *prepared(db *db, const char *sql) {
+static sqlite3_stmt *prepared(struct db *db, const char *sql) {
     int slot = (int)((uintptr_t)sql % SLOTS);
     while (db->slots[slot].sql && db->slots[slot].sql != sql)
         slot = (slot + 1) % SLOTS;
@@ -73,7 +73,7 @@ static int bind_json(sqlite3_stmt *statement, int index, const json_t *value) {
     return text ? sqlite3_bind_text(statement, index, text, -1, free) : SQLITE_NOMEM;
 }
 
-static sqlite3_stmt *bound(db *db, const char *sql, const char *types, va_list values) {
+static sqlite3_stmt *bound(struct db *db, const char *sql, const char *types, va_list values) {
     sqlite3_stmt *statement = db_failed(db) ? NULL : prepared(db, sql);
     for (int i = 0; statement && types[i]; i++) {
         int code = SQLITE_MISUSE;
@@ -93,7 +93,7 @@ static sqlite3_stmt *bound(db *db, const char *sql, const char *types, va_list v
     return statement;
 }
 
-sqlite3_stmt *db_query(db *db, const char *sql, const char *types, ...) {
+sqlite3_stmt *db_query(struct db *db, const char *sql, const char *types, ...) {
     va_list values;
     va_start(values, types);
     sqlite3_stmt *statement = bound(db, sql, types, values);
@@ -101,7 +101,7 @@ sqlite3_stmt *db_query(db *db, const char *sql, const char *types, ...) {
     return statement;
 }
 
-bool db_next(db *db, sqlite3_stmt *rows) {
+bool db_next(struct db *db, sqlite3_stmt *rows) {
     if (!rows || db_failed(db))
         return false;
     errno = 0;
@@ -109,7 +109,7 @@ bool db_next(db *db, sqlite3_stmt *rows) {
     return check(db, code) && code == SQLITE_ROW;
 }
 
-int64_t db_run(db *db, const char *sql, const char *types, ...) {
+int64_t db_run(struct db *db, const char *sql, const char *types, ...) {
     va_list values;
     va_start(values, types);
     sqlite3_stmt *statement = bound(db, sql, types, values);
@@ -119,7 +119,7 @@ int64_t db_run(db *db, const char *sql, const char *types, ...) {
     return db_failed(db) ? 0 : sqlite3_changes64(db->handle);
 }
 
-int64_t db_integer(db *db, const char *sql, const char *types, ...) {
+int64_t db_integer(struct db *db, const char *sql, const char *types, ...) {
     va_list values;
     va_start(values, types);
     sqlite3_stmt *statement = bound(db, sql, types, values);
@@ -134,7 +134,7 @@ const char *db_text(sqlite3_stmt *row, int column) {
     return (const char *)sqlite3_column_text(row, column);
 }
 
-json_t *db_json(db *db, sqlite3_stmt *row, int column) {
+json_t *db_json(struct db *db, sqlite3_stmt *row, int column) {
     const char *text = db_text(row, column);
     if (!text)
         return NULL;
@@ -145,17 +145,17 @@ json_t *db_json(db *db, sqlite3_stmt *row, int column) {
     return value;
 }
 
-void db_script(db *db, const char *sql) {
+void db_script(struct db *db, const char *sql) {
     errno = 0;
     if (!db_failed(db))
         check(db, sqlite3_exec(db->handle, sql, NULL, NULL, NULL));
 }
 
-bool db_failed(const db *db) {
+bool db_failed(const struct db *db) {
     return db->error.code != SQLITE_OK;
 }
 
-db_error db_reset(db *db) {
+db_error db_reset(struct db *db) {
     while (db->used_count > 0) {
         int slot = db->used[--db->used_count];
         sqlite3_reset(db->slots[slot].statement);
@@ -167,6 +167,6 @@ db_error db_reset(db *db) {
     return error;
 }
 
-bool db_in_transaction(db *db) {
+bool db_in_transaction(struct db *db) {
     return !sqlite3_get_autocommit(db->handle);
 }

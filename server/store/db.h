@@ -14,34 +14,34 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-typedef struct db db;
+struct db;
 
 /* Binds a statement, for db_next(). */
-sqlite3_stmt *db_query(db *db, const char *sql, const char *types, ...);
+sqlite3_stmt *db_query(struct db *db, const char *sql, const char *types, ...);
 
 /* Moves to the next row, if there is one. */
-bool db_next(db *db, sqlite3_stmt *rows);
+bool db_next(struct db *db, sqlite3_stmt *rows);
 
 /* Runs a statement to its end and returns how many rows it changed. */
-int64_t db_run(db *db, const char *sql, const char *types, ...);
+int64_t db_run(struct db *db, const char *sql, const char *types, ...);
 
 /* The first column of the first row; 0 if there is none. Serves INSERT ... RETURNING too. */
-int64_t db_integer(db *db, const char *sql, const char *types, ...);
+int64_t db_integer(struct db *db, const char *sql, const char *types, ...);
 
 /* Columns of the current row. NULL gives NULL. Text lasts until the next row; the caller owns the JSON. */
 const char *db_text(sqlite3_stmt *row, int column);
-json_t *db_json(db *db, sqlite3_stmt *row, int column);
+json_t *db_json(struct db *db, sqlite3_stmt *row, int column);
 
-bool db_failed(const db *db);
+bool db_failed(const struct db *db);
 
 /* ---- For the store itself ---- */
 
 /* NULL if memory ran out; otherwise check db_failed(). */
-db *db_open(const char *path, int sqlite_flags);
-void db_close(db *db);
+struct db *db_open(const char *path, int sqlite_flags);
+void db_close(struct db *db);
 
 /* Runs statements that are not worth caching. */
-void db_script(db *db, const char *sql);
+void db_script(struct db *db, const char *sql);
 
 /* The first failure: SQLite's extended code and words, and errno. */
 typedef struct {
@@ -50,7 +50,7 @@ typedef struct {
 } db_error;
 
 /* Resets every statement, and returns and forgets the first failure. */
-db_error db_reset(db *db);
-bool db_in_transaction(db *db);
+db_error db_reset(struct db *db);
+bool db_in_transaction(struct db *db);
 
 #endif

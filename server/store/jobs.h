@@ -20,10 +20,10 @@ typedef struct {
 } new_job;
 
 /* Returns the job's seq. A mesh that does not exist is a conflict. */
-int64_t jobs_insert(db *db, const new_job *job);
+int64_t jobs_insert(struct db *db, const new_job *job);
 
 /* Sets `count` consecutive seqs aside for a study's members, and returns the first. */
-int64_t jobs_reserve(db *db, int64_t count);
+int64_t jobs_reserve(struct db *db, int64_t count);
 
 typedef struct {
     int64_t seq, lane;
@@ -32,10 +32,10 @@ typedef struct {
 } job_state;
 
 /* False if there is no such job, or its study is not live. */
-bool jobs_find(db *db, const char *id, job_state *state);
+bool jobs_find(struct db *db, const char *id, job_state *state);
 
 /* Queued jobs, with those of studies that are still loading. */
-int64_t jobs_queued(db *db);
+int64_t jobs_queued(struct db *db);
 
 /* What makes the retry of a POST safe. `key` is NULL if the request has none. */
 typedef struct {
@@ -46,9 +46,9 @@ typedef struct {
 typedef enum { IDEMPOTENCY_NEW, IDEMPOTENCY_REPEATED, IDEMPOTENCY_MISUSED } idempotency_use;
 
 /* If the request is repeated, gives the id of the job or study that it made. */
-idempotency_use idempotency_find(db *db, const idempotency *request, char id[ID_SIZE]);
+idempotency_use idempotency_find(struct db *db, const idempotency *request, char id[ID_SIZE]);
 
 /* Belongs in the transaction that makes the job or study visible. One of `job` and `study` is 0. */
-void idempotency_record(db *db, const idempotency *request, int64_t job, int64_t study);
+void idempotency_record(struct db *db, const idempotency *request, int64_t job, int64_t study);
 
 #endif

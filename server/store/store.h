@@ -15,7 +15,7 @@
 
 #define STORE_DATABASE "petrov.db"
 
-typedef struct store store;
+struct store;
 
 typedef enum {
     STORE_OK,
@@ -26,37 +26,37 @@ typedef enum {
 } store_status;
 
 /* Creates or migrates the folder. Logs why not and returns NULL if it is in use or from a newer version. */
-store *store_open(const char *folder);
+struct store *store_open(const char *folder);
 
 /* Commits what is waiting, and calls its `committed` callbacks. No other thread may write after this. */
-void store_flush(store *store);
-void store_close(store *store);
+void store_flush(struct store *store);
+void store_close(struct store *store);
 
 /* The folder's absolute path. */
-const char *store_folder(const store *store);
+const char *store_folder(const struct store *store);
 
 /* Lends a connection with one snapshot of the database. There are few: hold it only while reading, and never
  * take a second, write or wait meanwhile. store_release() tells whether every query succeeded. */
-db *store_read(store *store);
-store_status store_release(store *store, db *db);
+struct db *store_read(struct store *store);
+store_status store_release(struct store *store, struct db *db);
 
 /* All of a change happens or none; returning false undoes it. It runs on the writer's thread, perhaps more
  * than once, and holds up other writes: keep it to some milliseconds (a thousand rows). */
-typedef bool (*store_change)(db *db, void *context);
+typedef bool (*store_change)(struct db *db, void *context);
 
 /* Returns once the change is durable, or has failed. */
-store_status store_write(store *store, store_change change, void *context);
+store_status store_write(struct store *store, store_change change, void *context);
 
 /* Returns at once. While the disk is full the change is kept and tried again. In the end `committed` is
  * called on the writer's thread, where it must not call store_write(). Returns false if memory ran out. */
-bool store_write_later(store *store, store_change change,
+bool store_write_later(struct store *store, store_change change,
                        void (*committed)(void *context, store_status status), void *context);
 
 /* Whether `bytes` more would leave the database room to work. */
-bool store_has_room(store *store, double bytes);
-double store_free_bytes(const store *store);
+bool store_has_room(struct store *store, double bytes);
+double store_free_bytes(const struct store *store);
 
 /* Whether changes are waiting for room on the disk. */
-bool store_is_stalled(store *store);
+bool store_is_stalled(struct store *store);
 
 #endif
