@@ -18,4 +18,11 @@ const pv_locator *pv_locator_create(const petrov_mesh *mesh, pv_pool *pool);
  * from the mesh's origin. Safe on several threads. */
 int pv_locate(const pv_locator *locator, const double x[3], pv_location *found, int capacity);
 
+/* Calls `visit` for the same cells until it returns false. `slack` is how far outside its reference cell the
+ * rounding of x may have put xi. Each cell tried takes one from *budget, and the search ends when none is
+ * left. */
+typedef bool (*pv_location_visitor)(void *context, const pv_location *location, double slack);
+void pv_locate_each(const pv_locator *locator, const double x[3], int64_t *budget, pv_location_visitor visit,
+                    void *context);
+
 #endif

@@ -11,6 +11,18 @@ typedef struct {
     uint8_t side[2]; /* the face's number in each cell */
 } pv_face;
 
+/* A set of groups, as a chain from the smallest group to the largest. */
+typedef struct {
+    int32_t group, rest; /* rest: the set of the other groups, or -1 */
+    int64_t size;        /* the cells, or faces, that lie in just these groups */
+} pv_group_set;
+
+/* Set i holds group i alone, for each group; the sets of overlapping groups follow. */
+typedef struct {
+    int32_t count;
+    pv_group_set *sets;
+} pv_group_sets;
+
 struct petrov_mesh {
     pv_pool pool;
     petrov_mesh_info info;
@@ -22,9 +34,21 @@ struct petrov_mesh {
     uint8_t *shapes;                /* [cell_count] petrov_shape */
     int32_t *corners;               /* [cell_count][corner_stride] */
     int32_t *cell_faces;            /* [cell_count][face_stride] */
-    int32_t *regions;               /* [cell_count] index in info.regions, or -1 */
+    int32_t *regions;               /* [cell_count] index in region_sets, or -1 */
     pv_face *faces;                 /* [face_count]; the boundary_count boundary faces come first */
+    int32_t *parts;                 /* [boundary_count] index in part_sets, or -1 */
+    pv_group_sets region_sets, part_sets;
 };
+
+/* The index in info.regions of the smallest region that holds the cell, or -1. */
+int pv_mesh_region(const petrov_mesh *mesh, int32_t cell);
+
+/* How many cells lie in no region. */
+int64_t pv_mesh_ungrouped_cells(const petrov_mesh *mesh);
+
+/* Writes the vertices of a cell's face, ordered so that their normal points out of the cell (counterclockwise
+ * seen from outside), and returns their count. */
+int pv_mesh_face_loop(const petrov_mesh *mesh, int32_t cell, int side, int32_t *vertices);
 
 /* Gathers a cell's corners, measured from the mesh's origin, as corners[corner][3]. */
 const pv_shape *pv_mesh_corners(const petrov_mesh *mesh, int32_t cell, double *corners);
@@ -32,11 +56,13 @@ const pv_shape *pv_mesh_corners(const petrov_mesh *mesh, int32_t cell, double *c
 /* The largest distance between two corners of a cell. */
 double pv_mesh_diameter(const petrov_mesh *mesh);
 
-/* The domain's mesh after `halvings` refinements and with its distortion. The caller frees it. */
+/* The domain's mesh after `halvings` refinements and with its distortion. The caller frees it. It
+ * borrows from domain->mesh. */
 petrov_status pv_mesh_of_domain(const petrov_domain *domain, int halvings, petrov_mesh **mesh,
                                 petrov_error *error);
 
-/* The sizes of that mesh without building it; doubles, since they may be absurdly large. */
+/* The sizes of that mesh without building it; doubles, since they may be absurdly large. The count
+ * of vertices takes a 3D domain to have no holes; the others are exact. */
 typedef struct {
     double vertices, cells[PETROV_SHAPE_COUNT], faces, boundary_faces;
 } pv_mesh_counts;
