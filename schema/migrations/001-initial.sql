@@ -139,6 +139,12 @@ CREATE TRIGGER job_moved AFTER UPDATE OF status ON jobs BEGIN
     WHERE lane = new.lane;
 END;
 
+-- Its worker is killed, perhaps in the middle of a file.
+CREATE TRIGGER job_interrupted AFTER UPDATE OF status ON jobs
+WHEN old.status = 'running' AND new.status = 'cancelled' BEGIN
+    INSERT INTO trash (path, job) VALUES ('jobs/' || old.id, old.seq);
+END;
+
 CREATE TRIGGER job_removed AFTER DELETE ON jobs BEGIN
     UPDATE lanes SET
         queued = queued - (old.status = 'queued'),

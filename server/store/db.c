@@ -1,5 +1,7 @@
 #include "store/db.h"
 
+#include "base/disk.h"
+
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -165,6 +167,12 @@ db_error db_reset(struct db *db) {
     db_error error = db->error;
     db->error.code = SQLITE_OK;
     return error;
+}
+
+bool db_error_is_full(const db_error *error) {
+    int kind = error->code & 0xff;
+    return kind == SQLITE_FULL ||
+           ((kind == SQLITE_IOERR || kind == SQLITE_CANTOPEN) && disk_is_full(error->system_error));
 }
 
 bool db_in_transaction(struct db *db) {

@@ -51,6 +51,7 @@ typedef struct {
 
 /* Resets every statement, and returns and forgets the first failure. */
 db_error db_reset(struct db *db);
+bool db_error_is_full(const db_error *error);
 bool db_in_transaction(struct db *db);
 
 #endif

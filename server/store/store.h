@@ -14,6 +14,7 @@
 #include "store/db.h"
 
 #define STORE_DATABASE "petrov.db"
+#define STORE_FILES_LOCK "files.lock" /* shared by backups; exclusive to remove files */
 
 struct store;
 
@@ -28,8 +29,7 @@ typedef enum {
 /* Creates or migrates the folder. Logs why not and returns NULL if it is in use or from a newer version. */
 struct store *store_open(const char *folder);
 
-/* Commits what is waiting, and calls its `committed` callbacks. No other thread may write after this. */
-void store_flush(struct store *store);
+/* Commits what is waiting first. */
 void store_close(struct store *store);
 
 /* The folder's absolute path. */
@@ -52,9 +52,16 @@ store_status store_write(struct store *store, store_change change, void *context
 bool store_write_later(struct store *store, store_change change,
                        void (*committed)(void *context, store_status status), void *context);
 
+/* Returns once earlier changes are durable, unless they are waiting for room. */
+void store_flush(struct store *store);
+
 /* Whether `bytes` more would leave the database room to work. */
 bool store_has_room(struct store *store, double bytes);
 double store_free_bytes(const struct store *store);
+
+/* Sets disk space aside, if there is room. The writer spends it when the disk fills, so that jobs can still
+ * end and be deleted. */
+void store_keep_reserve(struct store *store);
 
 /* Whether changes are waiting for room on the disk. */
 bool store_is_stalled(struct store *store);

@@ -1,0 +1,103 @@
+#include "queue/process.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static int spawn(pid_t *pid, int socket, int board, int lock) {
+    char parent[32], board_option[32];
+    snprintf(parent, sizeof parent, "--parent=%d", (int)getpid());
+    snprintf(board_option, sizeof board_option, "--board=%d", board);
+    char *arguments[] = {program_invocation_name, "worker", parent, board_option, NULL};
+
+    posix_spawn_file_actions_t files;
+    posix_spawn_file_actions_init(&files);
+    posix_spawn_file_actions_adddup2(&files, socket, STDIN_FILENO);
+    posix_spawn_file_actions_adddup2(&files, socket, STDOUT_FILENO);
+    posix_spawn_file_actions_adddup2(&files, board, board); /* onto itself: clears close-on-exec */
+    posix_spawn_file_actions_adddup2(&files, lock, lock);
+
+    /* In a group of its own, so that Ctrl-C reaches the daemon alone. */
+    posix_spawnattr_t attributes;
+    sigset_t none;
+    sigemptyset(&none);
+    posix_spawnattr_init(&attributes);
+    posix_spawnattr_setsigmask(&attributes, &none);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETPGROUP);
+
+    /* This very program, even after an upgrade has replaced its file. */
+    int error = posix_spawn(pid, "/proc/self/exe", &files, &attributes, arguments, environ);
+    posix_spawnattr_destroy(&attributes);
+    posix_spawn_file_actions_destroy(&files);
+    return error;
+}
+
+bool process_start(worker_process *process, int board, int lock) {
+    int ends[2];
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
+        return false;
+    pid_t pid;
+    int error = spawn(&pid, ends[1], board, lock);
+    close(ends[1]);
+    if (error) {
+        close(ends[0]);
+        errno = error;
+        return false;
+    }
+    *process = (worker_process){.pid = pid, .socket = ends[0]};
+    return true;
+}
+
+void process_send(worker_process *process) {
+    while (process->sent < process->orders.size) {
+        ssize_t size = send(process->socket, process->orders.data + process->sent,
+                            process->orders.size - process->sent, MSG_DONTWAIT | MSG_NOSIGNAL);
+        if (size <= 0)
+            return; /* poll() tells when to go on, or that the worker is gone */
+        process->sent += size;
+    }
+    buffer_free(&process->orders);
+    process->sent = 0;
+}
+
+bool process_receive(worker_process *process) {
+    char bytes[65536];
+    ssize_t size = recv(process->socket, bytes, sizeof bytes, MSG_DONTWAIT);
+    if (size > 0) {
+        buffer_append(&process->events, bytes, size);
+        return !process->events.failed;
+    }
+    if (size < 0 && (errno == EAGAIN || errno == EINTR))
+        return true;
+    process->order_unread = (size < 0 && errno == ECONNRESET) || process->orders.size > 0;
+    return false;
+}
+
+int process_end(worker_process *process) {
+    int status = 0;
+    kill(process->pid, SIGKILL);
+    while (waitpid(process->pid, &status, 0) < 0 && errno == EINTR)
+        continue;
+    close(process->socket);
+    buffer_free(&process->orders);
+    buffer_free(&process->events);
+    *process = (worker_process){0};
+    return status;
+}
+
+void process_describe_end(int status, char *text, size_t size) {
+    if (!WIFSIGNALED(status))
+        snprintf(text, size, "it exited with status %d", WEXITSTATUS(status));
+    else if (WTERMSIG(status) == SIGKILL)
+        snprintf(
+            text, size,
+            "it was killed by signal 9 (SIGKILL), which the system also sends when it runs out of memory");
+    else
+        snprintf(text, size, "it was killed by signal %d (%s)", WTERMSIG(status),
+                 strsignal(WTERMSIG(status)));
+}
