@@ -19,7 +19,8 @@ void reply_json(struct request *request, int status, json_t *body);
 void reply_buffer(struct request *request, int status, const char *media_type, buffer *body);
 
 /* Bytes that live as long as the program; with an ETag, and 304 for a client that has them. */
-void reply_static(struct request *request, const char *media_type, const void *bytes, size_t size);
+void reply_static(struct request *request, const char *media_type, const void *bytes, size_t size,
+                  const char *etag);
 void reply_empty(struct request *request, int status);
 
 /* application/problem+json. The detail may quote a client's bytes: they are made valid UTF-8. */
