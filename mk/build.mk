@@ -5,7 +5,8 @@ WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prot
 SUITESPARSE_FLAGS ?= -isystem /usr/include/suitesparse
 BASE_FLAGS := -std=c17 -D_GNU_SOURCE -fopenmp -fno-math-errno -fPIC -fvisibility=hidden \
 	-Isolver -Iserver $(SUITESPARSE_FLAGS)
-SOLVER_LIBS := -lumfpack -lz -lm -fopenmp
+# UMFPACK is loaded at run time, and only by a solve that needs it.
+SOLVER_LIBS := -lz -ldl -lm -fopenmp
 SERVER_LIBS := -lmicrohttpd -ljansson -lsqlite3 -pthread
 OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
 
@@ -37,10 +38,20 @@ LINK = $(QUIET)$(CC) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed $(filter %.o %.a,$^) -
 
 .PHONY: all
 all: $(BUILD)/petrov $(BUILD)/libpetrov.a $(BUILD)/libpetrov.so
+ifeq ($(origin WEB),undefined)
+	@[ $(WEB) = yes ] || echo "Node.js or npm is missing, so $< has no dashboard. 'make deps' installs them."
+endif
+
+# A whole build first names all that it lacks. A single target, such as the library alone, needs less.
+ifneq ($(filter all install,$(or $(MAKECMDGOALS),all)),)
+$(BUILD)/flags: | $(BUILD)/checked
+endif
+$(BUILD)/checked: scripts/check-build
+	@scripts/check-build $(CC) $(SUITESPARSE_FLAGS) $(CPPFLAGS) $(LDFLAGS) && mkdir -p $(@D) && touch $@
 
 # $(call remember,TEXT) keeps TEXT in the target, which is newer only when the text has changed.
-remember = @mkdir -p $(@D) && echo '$(subst ','\'',$(1))' >$@.new && \
-	if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
+remember = @mkdir -p $(@D) && text='$(subst ','\'',$(1))' && \
+	{ [ "$$text" = "$$(cat $@ 2>/dev/null)" ] || printf '%s\n' "$$text" >$@; }
 
 $(BUILD)/flags: FORCE
 	$(call remember,$(CC) $(BASE_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS))

@@ -1,9 +1,10 @@
-# Tests, sanitizers and fuzzers.
+# Tests, linters, sanitizers, fuzzers and benchmarks.
 
 SUPPORT_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/support/*.c))
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 FUZZERS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz_*.c))
-BENCHMARKS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
+BENCH_KERNELS := $(wildcard tests/bench/*.simd.c)
+BENCHMARKS := $(patsubst %.c,$(BUILD)/%,$(filter-out $(BENCH_KERNELS),$(wildcard tests/bench/*.c)))
 PROJECT_ARCHIVES := $(BUILD)/libserver.a $(BUILD)/libsolver.a
 
 # See tests/unit/support/allocations.h.
@@ -13,11 +14,12 @@ $(BUILD)/libsupport.a: $(SUPPORT_OBJECTS) $(BUILD)/objects
 
 $(UNIT_TESTS): %: %.o $(BUILD)/tests/unit/support/allocations.o $(BUILD)/libsupport.a $(PROJECT_ARCHIVES)
 	$(call step,LD)
-	$(LINK) $(WRAPPED:%=-Wl,--wrap=%) -lcmocka $(SERVER_LIBS) $(SOLVER_LIBS)
+	$(LINK) $(WRAPPED:%=-Wl,--wrap=%) -lcmocka -lumfpack $(SERVER_LIBS) $(SOLVER_LIBS)
 
-$(BENCHMARKS): %: %.o $(PROJECT_ARCHIVES)
+$(BENCHMARKS): %: %.o $(foreach isa,$(ISAS),$(BENCH_KERNELS:%.simd.c=$(BUILD)/%.$(isa).o)) \
+		$(BUILD)/libsupport.a $(PROJECT_ARCHIVES)
 	$(call step,LD)
-	$(LINK) $(SERVER_LIBS) $(SOLVER_LIBS)
+	$(LINK) -lumfpack $(SERVER_LIBS) $(SOLVER_LIBS)
 
 $(FUZZERS): %: %.o $(PROJECT_ARCHIVES)
 	$(call step,LD)
@@ -34,10 +36,42 @@ $(BUILD)/sanitize/%: $(DASHBOARD)/index.html FORCE
 $(BUILD)/fuzz/%: FORCE
 	@$(MAKE) $(FUZZ_BUILD) $@
 
+SUITES ?= web install docs api unit
+RUN_CHECKS = $(PYTHON) scripts/run_checks.py --jobs $(JOBS) --only '$(ONLY)' $(if $(TALLY),--tally $(TALLY))
+
+# The checks that call make must not inherit this one's jobs and variables.
+CHECK_ENVIRONMENT := env -u MAKEFLAGS -u MAKELEVEL PYTHONDONTWRITEBYTECODE=1
+
+.PHONY: test test-programs sanitize lint format fuzz bench
+test-programs: $(BUILD)/petrov $(UNIT_TESTS)
+
+test:
+	@scripts/install-packages build deb test
+	@$(MAKE) $(IN_PARALLEL) all test-programs
+	@$(CHECK_ENVIRONMENT) $(RUN_CHECKS) --build $(BUILD) $(SUITES)
+
+sanitize: $(DASHBOARD)/index.html
+	@scripts/install-packages build test
+	@$(MAKE) $(IN_PARALLEL) $(SANITIZE_BUILD) test-programs
+	@$(CHECK_ENVIRONMENT) PETROV_SANITIZED=1 ASAN_OPTIONS=allocator_may_return_null=1 \
+		UBSAN_OPTIONS=print_stacktrace=1 $(RUN_CHECKS) --build $(BUILD)/sanitize $(filter api unit,$(SUITES))
+
+lint:
+	@scripts/install-packages build lint
+	@$(CHECK_ENVIRONMENT) C_FLAGS='$(BASE_FLAGS) $(WARNINGS)' $(RUN_CHECKS) --build $(BUILD) lint
+
+format:
+	find examples server solver tests -name '*.[ch]' -exec clang-format -i {} +
+
 FUZZ ?= $(patsubst tests/fuzz/fuzz_%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
 FUZZ_SECONDS ?= 600
 
-.PHONY: fuzz
 fuzz:
+	@scripts/install-packages build fuzz
 	@$(MAKE) $(FUZZ_BUILD) $(FUZZ:%=$(BUILD)/fuzz/tests/fuzz/fuzz_%)
 	@scripts/fuzz $(BUILD)/fuzz $(FUZZ_SECONDS) $(FUZZ)
+
+bench:
+	@scripts/install-packages build bench
+	@$(MAKE) $(IN_PARALLEL) $(BUILD)/petrov $(BENCHMARKS)
+	$(PYTHON) tests/bench/bench.py --petrov $(BUILD)/petrov $(BENCH)
