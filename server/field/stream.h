@@ -31,7 +31,7 @@ petrov_status field_open_surface(petrov_mesh *mesh, field_stream **stream, petro
 uint64_t field_stream_size(const field_stream *stream);
 
 /* Returns the bytes written: 0 at the end, and -1 after a failure, which is described in `error`. */
-ptrdiff_t field_stream_read(field_stream *stream, void *buffer, size_t size, petrov_error *error);
+ptrdiff_t field_stream_read(field_stream *stream, void *bytes, size_t size, petrov_error *error);
 
 /* `stream` may be NULL. */
 void field_stream_close(field_stream *stream);
