@@ -1,0 +1,31 @@
+/* JSON pointers (RFC 6901), such as "/probes/a/0". */
+#ifndef STUDY_POINTER_H
+#define STUDY_POINTER_H
+
+#include <jansson.h>
+#include <stdbool.h>
+
+enum { POINTER_MAX_SIZE = 512, POINTER_MAX_DEPTH = 16 };
+
+/* NULL if the text is a pointer to something inside a document; else what is wrong with it. The other
+ * functions take only such pointers. */
+const char *pointer_fault(const char *text);
+
+/* Unescapes the first token into `token`, and returns the rest of the pointer: "" after the last. */
+const char *pointer_next(const char *pointer, char token[POINTER_MAX_SIZE]);
+
+/* The member or item that one token names, or NULL. */
+json_t *pointer_step(const json_t *container, const char *token);
+
+/* Borrows the value, or returns NULL. */
+json_t *pointer_get(const json_t *document, const char *pointer);
+
+/* A new document with `value` at the pointer, which shares all else with the old one. Missing objects on the
+ * way are made. NULL if the way leads through anything else than an object or an existing item of a list, and
+ * without memory. */
+json_t *pointer_put(const json_t *document, const char *pointer, json_t *value);
+
+/* What follows `outer` in `inner`, or NULL unless `inner` points to the same value or into it. */
+const char *pointer_within(const char *inner, const char *outer);
+
+#endif
