@@ -6,6 +6,7 @@ LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 DATADIR ?= $(PREFIX)/share
 UNITDIR ?= $(PREFIX)/lib/systemd/system
+LDCONFIG ?= PATH="$$PATH:/sbin" ldconfig
 DEB_MAINTAINER ?= Petrov <nobody@example.org>
 
 FILL_IN = sed -e 's|@VERSION@|$(VERSION)|' -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' \
@@ -19,7 +20,7 @@ install_filled = $(FILL_IN) $(1) | install -D -m 644 /dev/stdin '$(DESTDIR)$(2)'
 install_data = $(if $(wildcard $(1)),install -D -m 644 -t '$(DESTDIR)$(2)' $(wildcard $(1)))
 
 # The loader finds a new library in /usr/local/lib only through its cache.
-UPDATE_LOADER_CACHE = $(if $(DESTDIR),,[ "$$(id -u)" != 0 ] || PATH="$$PATH:/sbin" ldconfig)
+UPDATE_LOADER_CACHE = $(if $(DESTDIR),,[ "$$(id -u)" != 0 ] || $(LDCONFIG))
 
 .PHONY: install uninstall deb
 install: all
