@@ -297,7 +297,7 @@ static const char *guess_contents(pv_span text) {
         {"$MeshFormat", "its line ends are lost; with curl, send it by --data-binary @FILE, not by -d",
          false},
         {"$NOD", "it has format 1; " EXPORT_ADVICE, true},
-        {");", "it looks like a geometry (.geo); mesh it first, with gmsh -2 or gmsh -3", false},
+        {") = {", "it looks like a geometry (.geo); mesh it first, with gmsh -2 or gmsh -3", false},
     };
     for (size_t i = 0; text.size > 0 && i < sizeof MARKS / sizeof *MARKS; i++) {
         const char *found = memmem(text.bytes, text.size, MARKS[i].mark, strlen(MARKS[i].mark));
