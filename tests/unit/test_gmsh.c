@@ -266,7 +266,7 @@ static void a_file_cut_inside_a_section_is_refused(void **state) {
             petrov_mesh *mesh;
             petrov_error error = {0};
             const petrov_status status = read_bytes(file.data, size, &mesh, &error);
-            assert_refusal(status, &error, "/domain/mesh", size > 40 ? "truncated" : "line ");
+            assert_refusal(status, &error, "/domain/mesh", size > 45 ? "truncated" : "line ");
         }
         buffer_free(&file);
     }
