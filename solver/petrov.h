@@ -67,7 +67,8 @@ typedef struct {
 } petrov_mesh_info;
 
 /* vertices[vertex_count][dimension]; cell c has corners[first_corner[c] .. first_corner[c + 1]), zero-based,
- * in Gmsh's order and either orientation. Free the result with petrov_mesh_free(). */
+ * in Gmsh's order and either orientation. Vertices that no cell uses are dropped. Free the result with
+ * petrov_mesh_free(). */
 PETROV_API petrov_status petrov_mesh_create(int dimension, int64_t vertex_count, const double *vertices,
                                             int64_t cell_count, const int64_t *first_corner,
                                             const int64_t *corners, petrov_mesh **mesh, petrov_error *error);
@@ -86,6 +87,12 @@ PETROV_API void petrov_mesh_vertex(const petrov_mesh *mesh, int64_t vertex, doub
 /* Writes a boundary face's corners (at most 4, in order round it) and returns their count. */
 PETROV_API int petrov_mesh_boundary_face(const petrov_mesh *mesh, int64_t face, int64_t *corners);
 PETROV_API bool petrov_mesh_face_in_part(const petrov_mesh *mesh, int64_t face, int part);
+
+/* The cell that a boundary face belongs to. */
+PETROV_API int64_t petrov_mesh_boundary_cell(const petrov_mesh *mesh, int64_t face);
+
+/* Counts the parts that hold a boundary face, and writes the first `capacity` of their indices. */
+PETROV_API int petrov_mesh_face_parts(const petrov_mesh *mesh, int64_t face, int *parts, int capacity);
 
 /* `mesh` if it is set; else the box with grid `lines` if they are set; else the box lower..upper. */
 typedef struct {

@@ -23,4 +23,8 @@ static inline petrov_status pv_no_memory(petrov_error *error) {
     return PV_FAIL(error, PETROV_NO_MEMORY, "", "out of memory");
 }
 
+static inline petrov_status pv_cancelled(petrov_error *error) {
+    return PV_FAIL(error, PETROV_CANCELLED, "", "cancelled");
+}
+
 #endif

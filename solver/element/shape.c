@@ -113,6 +113,20 @@ pv_mapping pv_shape_map(const pv_shape *shape, const double *corners, const doub
     return map;
 }
 
+double pv_shape_normal(const pv_shape *shape, int face, int axis) {
+    if (shape->simplex)
+        return face == 0 ? 1 : -(face == axis + 1);
+    return axis == face / 2 ? 2 * (face % 2) - 1 : 0;
+}
+
+/* Nanson's formula. */
+void pv_shape_mapped_normal(const pv_shape *shape, int face, const pv_mapping *map, double normal[3]) {
+    normal[0] = normal[1] = normal[2] = 0;
+    for (int i = 0; i < shape->dimension; i++)
+        for (int j = 0; j < shape->dimension; j++)
+            normal[i] += cofactor(map, i, j) * pv_shape_normal(shape, face, j);
+}
+
 bool pv_shape_unmap(const pv_shape *shape, const double *corners, const double x[3], double xi[3]) {
     memcpy(xi, shape->centre, sizeof shape->centre);
     for (int iteration = 0; iteration < 40; iteration++) {

@@ -43,6 +43,12 @@ typedef struct {
 /* corners[corner_count][3] */
 pv_mapping pv_shape_map(const pv_shape *shape, const double *corners, const double xi[3]);
 
+/* The outward normal of a face of the reference cell, times the face's area per unit of s. */
+double pv_shape_normal(const pv_shape *shape, int face, int axis);
+
+/* The same on the mapped cell. */
+void pv_shape_mapped_normal(const pv_shape *shape, int face, const pv_mapping *map, double normal[3]);
+
 /* Finds the xi that maps to x, by Newton's method; false if it does not settle. */
 bool pv_shape_unmap(const pv_shape *shape, const double *corners, const double x[3], double xi[3]);
 

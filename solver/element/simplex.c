@@ -116,7 +116,7 @@ static void add_face_moments(const pv_element *element, const pv_rule *rule, int
         spanning_set(element, xi, u, spanning);
         pv_face_basis(element, rule->points[point], psi, NULL);
         for (int axis = 0; axis < element->shape->dimension; axis++) {
-            const double normal = face == 0 ? 1 : -(face == axis + 1); /* scaled by the face's area element */
+            const double normal = pv_shape_normal(element->shape, face, axis);
             for (int node = 0; node < element->face_size; node++)
                 for (int m = 0; m < size; m++)
                     moments[node * size + m] +=

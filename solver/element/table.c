@@ -3,14 +3,15 @@
 #include "element/tensor.h"
 
 static void add_factor(pv_table *table, int points, int coefficients, pv_pool *pool) {
-    const int factor = table->factor_count++;
-    table->factors[factor].points = points;
-    table->factors[factor].coefficients = coefficients;
-    table->factors[factor].values = PV_TAKE(pool, double, 2 * points * coefficients);
-    if (!pool->failed)
-        table->factors[factor].transposed = table->factors[factor].values + points * coefficients;
-    table->point_count = (factor ? table->point_count : 1) * points;
-    table->coefficient_count = (factor ? table->coefficient_count : 1) * coefficients;
+    if (table->factor_count == 0)
+        table->point_count = table->coefficient_count = 1;
+    for (int earlier = 0; earlier < table->factor_count; earlier++)
+        table->factors[earlier].outer *= coefficients;
+    double *values = PV_TAKE(pool, double, 2 * points * coefficients);
+    table->factors[table->factor_count++] = (pv_factor){
+        points, coefficients, 1, table->point_count, values, values ? values + points * coefficients : NULL};
+    table->point_count *= points;
+    table->coefficient_count *= coefficients;
 }
 
 static void set_row(pv_table *table, int factor, int point, const double *values) {

@@ -1,0 +1,180 @@
+#include "space/resolution.h"
+
+#include <float.h>
+#include <math.h>
+
+static const double AGREEMENT = 1.5e-3; /* between two rules; the promise is 0.5% of the converged value */
+static const double DOUBT_WORTH_A_WARNING = 1e-2;
+static const double POINT_BUDGET = 4e7;  /* samples of one datum on one level that take no time to speak of */
+static const double GROWTH_BUDGET = 2.5; /* beyond that, how much more than the least rule a rule may cost */
+
+enum { SPACE_BATCHES = 256, SPACE_TIMES = 4, TIME_BATCHES = 6, TIME_STEPS = 8, MOST_TIME_POINTS = 40 };
+
+/* A search for the least rule that agrees with the next. */
+typedef struct search search;
+struct search {
+    pv_roughness trial;
+    pv_space *space;
+    bool (*measure)(search *state, int points);
+    pv_sampler *sampler;
+    pv_step steps[TIME_STEPS];
+    int step_count;
+    pv_pool pool;
+};
+
+/* Rounding in the data, which map coordinates magnify. */
+static double noise_level(const petrov_mesh *mesh) {
+    double magnification = 1;
+    for (int axis = 0; axis < mesh->dimension; axis++)
+        magnification = fmax(magnification, fabs(mesh->info.lower[axis]) /
+                                                (mesh->info.upper[axis] - mesh->info.lower[axis]));
+    return 256 * DBL_EPSILON * magnification;
+}
+
+/* Replaces the norms of the remainders by the last trial's, and returns their largest relative change. A
+ * datum that is not finite counts as settled, and is reported where it is used. */
+static double update_norms(const search *state, double *norms) {
+    const int outputs = state->trial.sampler->sizes.outputs;
+    double change = 0;
+    for (int output = 0; output < outputs; output++) {
+        double remainder = 0, whole = 0;
+        for (int index = 0; index < state->trial.batch_count; index++) {
+            remainder += state->trial.squares[index * outputs + output][0];
+            whole += state->trial.squares[index * outputs + output][1];
+        }
+        const double norm = sqrt(remainder), gap = fabs(norm - norms[output]);
+        if (gap > noise_level(state->space->mesh) * sqrt(whole))
+            change = fmax(change, gap / fmax(norm, norms[output]));
+        norms[output] = norm;
+    }
+    return change;
+}
+
+static int settle(search *state, int least, int most) {
+    const pv_sampler *sampler = state->trial.sampler;
+    double *norms = PV_TAKE(&state->pool, double, sampler->sizes.outputs);
+    state->trial.squares =
+        pv_pool_take(&state->pool, (size_t)state->trial.batch_count * sampler->sizes.outputs,
+                     sizeof *state->trial.squares);
+    if (state->pool.failed || !state->measure(state, least))
+        return 0;
+    update_norms(state, norms);
+    double change = 0;
+    for (int points = least, finer = 0; points < most; points = finer) {
+        finer = (int)fmin(most, points + fmax(1, floor(points / 4.0)));
+        if (!state->measure(state, finer))
+            return 0;
+        change = update_norms(state, norms);
+        if (change <= AGREEMENT)
+            return points;
+    }
+    if (change > DOUBT_WORTH_A_WARNING)
+        state->space->host->warn_of_roughness(state->space->host->context, sampler->pointer, change);
+    return most;
+}
+
+static bool measure_in_space(search *state, int points) {
+    pv_pool tables = {0};
+    const bool made = pv_sampler_use_rule(state->sampler, state->space, points, PV_FOR_LOADS, false, &tables);
+    if (made)
+        pv_for_each(state->space, state->trial.batch_count,
+                    PV_PICK_VARIANT(pv_sampler_kernel, state->space->host->path)->measure_space,
+                    &state->trial);
+    pv_pool_free(&tables);
+    return made;
+}
+
+static int most_space_points(const pv_space *space, int least, double uses) {
+    const double per_cell = POINT_BUDGET / (fmax(uses, 4 * SPACE_TIMES) * space->batch_count * PV_LANES);
+    const double affordable =
+        pow(fmax(per_cell, GROWTH_BUDGET * pow(least, space->dimension)), 1.0 / space->dimension);
+    return (int)fmin(fmax(affordable, least + 1), space->dimension == 2 ? PV_MAX_LINE_POINTS : 16);
+}
+
+int pv_choose_space_points(pv_sampler *sampler, pv_space *space, const pv_sampler_request *request) {
+    const petrov_problem *problem = space->model->problem;
+    const int least = pv_least_points(problem);
+    const bool rational = !space->affine && (request->reciprocals || request->divergences);
+    if (problem->quadrature == PETROV_QUADRATURE_PAPER || !(rational || sampler->depends & PV_ON_SPACE))
+        return least;
+
+    search state = {.space = space, .sampler = sampler, .measure = measure_in_space};
+    const bool moving = sampler->depends & PV_ON_TIME && problem->scheme != PETROV_SCHEME_STEADY;
+    state.trial = (pv_roughness){
+        .sampler = sampler,
+        .reciprocals = request->reciprocals,
+        .divergences = request->divergences,
+        .batch_count = space->batch_count < SPACE_BATCHES ? space->batch_count : SPACE_BATCHES,
+        .time_count = moving ? SPACE_TIMES : 1,
+        .scalars = PV_TAKE(&state.pool, double, SPACE_TIMES * sampler->sizes.scalars),
+    };
+    /* One early time catches what decays fast; none is a simple fraction, where a wave might vanish. */
+    static const double SHARES[SPACE_TIMES] = {0.00213, 0.27183, 0.55317, 0.96142};
+    for (int k = 0; k < state.trial.time_count && !state.pool.failed; k++) {
+        const double t = moving ? SHARES[k] * problem->T : 0;
+        pv_program_at_time(sampler->program, (pv_instant){t, t},
+                           state.trial.scalars + k * sampler->sizes.scalars);
+    }
+    const int points = settle(&state, least, most_space_points(space, least, request->uses));
+    pv_pool_free(&state.pool);
+    return points;
+}
+
+static bool measure_in_time(search *state, int points) {
+    const pv_sampler *sampler = state->trial.sampler;
+    const int r = state->space->model->problem->r;
+    const pv_line_rule rule = pv_gauss(points);
+    double legendre[MOST_TIME_POINTS][PETROV_MAX_R + 1], remainder[MOST_TIME_POINTS * MOST_TIME_POINTS];
+    for (int k = 0; k < points; k++)
+        pv_legendre(r, rule.points[k], legendre[k]);
+    for (int k = 0; k < points * points; k++) {
+        remainder[k] = k / points == k % points;
+        for (int n = 0; n <= r; n++)
+            remainder[k] -= legendre[k / points][n] * legendre[k % points][n] * rule.weights[k % points];
+    }
+    for (int k = 0; k < state->step_count * points; k++) {
+        const pv_step *step = &state->steps[k / points];
+        const double t = step->start.t + rule.points[k % points] * step->length;
+        pv_program_at_time(sampler->program, (pv_instant){t, t},
+                           state->trial.scalars + k * sampler->sizes.scalars);
+    }
+    pv_roughness trial = state->trial;
+    trial.time_count = state->step_count * points;
+    trial.in_step = &rule;
+    trial.remainder = remainder;
+    const size_t arrays = sampler->sizes.cached + 4 + (size_t)points * (sampler->sizes.outputs + 1);
+    if (!pv_space_reserve(state->space, arrays * sampler->quadrature.most_points + sampler->sizes.scratch))
+        return false;
+    pv_for_each(state->space, trial.batch_count,
+                PV_PICK_VARIANT(pv_sampler_kernel, state->space->host->path)->measure_time, &trial);
+    return true;
+}
+
+/* The first step, the last, and some evenly between. */
+static void pick_steps(search *state, int time_halvings, double count) {
+    pv_schedule *schedule = pv_schedule_create(state->space->model, time_halvings, &state->pool);
+    pv_step step;
+    for (int64_t index = 0; schedule && state->step_count < TIME_STEPS && pv_schedule_next(schedule, &step);
+         index++)
+        if ((double)index * (TIME_STEPS - 1) >= state->step_count * (count - 1))
+            state->steps[state->step_count++] = step;
+}
+
+int pv_choose_time_points(const pv_sampler *sampler, pv_space *space, int time_halvings, int least) {
+    if (!(sampler->depends & PV_ON_TIME))
+        return least;
+    const double steps = pv_problem_step_count(space->model->problem, time_halvings);
+    search state = {.space = space, .measure = measure_in_time};
+    state.trial = (pv_roughness){
+        .sampler = sampler,
+        .batch_count = space->batch_count < TIME_BATCHES ? space->batch_count : TIME_BATCHES,
+        .scalars = PV_TAKE(&state.pool, double, TIME_STEPS *MOST_TIME_POINTS * sampler->sizes.scalars),
+    };
+    pick_steps(&state, time_halvings, steps);
+    const double affordable =
+        POINT_BUDGET / (steps * space->batch_count * PV_LANES * sampler->quadrature.most_points);
+    const int points =
+        settle(&state, least, (int)fmin(fmax(affordable, GROWTH_BUDGET * least), MOST_TIME_POINTS));
+    pv_pool_free(&state.pool);
+    return points;
+}

@@ -1,0 +1,102 @@
+#include "space/space.h"
+
+#include <omp.h>
+
+#include "base/error.h"
+#include "space/batches.h"
+#include "space/unknowns.h"
+
+static int larger(int a, int b) {
+    return a > b ? a : b;
+}
+
+static bool create_elements(pv_space *space) {
+    for (petrov_shape shape = 0; shape < PETROV_SHAPE_COUNT; shape++) {
+        if (space->mesh->info.cells_by_shape[shape] == 0)
+            continue;
+        const pv_element *element = pv_element_create(shape, space->model->problem->p, &space->pool);
+        if (!element)
+            return false;
+        space->elements[shape] = element;
+        space->u_size = larger(space->u_size, element->u_size);
+        space->q_size = larger(space->q_size, element->q_size);
+        space->trace_size = larger(space->trace_size, element->trace_size);
+        space->face_size = element->face_size;
+    }
+    return true;
+}
+
+petrov_status pv_space_create(pv_space *space, const pv_model *model, const petrov_mesh *mesh,
+                              const pv_host *host, petrov_error *error) {
+    *space = (pv_space){.model = model, .mesh = mesh, .host = host, .dimension = mesh->dimension};
+    space->conditions = PV_TAKE(&space->pool, int32_t, mesh->boundary_count);
+    if (!space->conditions || !create_elements(space))
+        return pv_no_memory(error);
+    PV_TRY(pv_model_assign_conditions(model, mesh, space->conditions, error));
+    if (!pv_form_batches(space) || !pv_number_unknowns(space) || !pv_space_reserve(space, 0))
+        return pv_no_memory(error);
+    return PETROV_OK;
+}
+
+void pv_space_free(pv_space *space) {
+    pv_pool_free(&space->scratch_pool);
+    pv_pool_free(&space->pool);
+}
+
+bool pv_domain_has_twins(const petrov_domain *domain) {
+    return !domain->mesh && !domain->lines[0] && domain->distortion == 0;
+}
+
+bool pv_space_reserve(pv_space *space, size_t lanes) {
+    /* Condensing a cell holds A, its solutions and four matrices of u; a step, a dozen vectors a stage. */
+    const size_t unknowns = space->q_size + space->u_size + space->trace_size;
+    const size_t size = lanes + unknowns * space->q_size + 4 * (size_t)space->u_size * space->u_size +
+                        3 * (size_t)space->trace_size * space->trace_size + 64 * unknowns;
+    if (size <= space->scratch_size)
+        return true;
+    pv_pool_free(&space->scratch_pool);
+    space->scratch = PV_TAKE(&space->scratch_pool, pv_lanes, size * space->host->max_threads);
+    space->scratch_size = space->scratch ? size : 0;
+    return space->scratch != NULL;
+}
+
+pv_scratch pv_space_scratch(const pv_space *space, int thread) {
+    pv_lanes *start = space->scratch + thread * space->scratch_size;
+    return (pv_scratch){start, start + space->scratch_size};
+}
+
+int pv_space_threads(const pv_space *space) {
+    /* About five microseconds of a pass, below which waking a thread costs more than it gains. */
+    const double work_per_thread = 2000;
+    const double worth = (double)space->batch_count * space->q_size * space->u_size / work_per_thread;
+    const int threads = space->host->threads < space->batch_count ? space->host->threads : space->batch_count;
+    return worth >= threads ? threads : larger(1, (int)worth);
+}
+
+static void run_range(const pv_space *space, int first, int end, pv_task *task, void *context) {
+    const int threads = pv_space_threads(space);
+    if (threads == 1) {
+        for (int index = first; index < end; index++)
+            task(context, index, pv_space_scratch(space, 0));
+        return;
+    }
+    /* A static schedule leaves each batch's data in one core's cache from step to step. */
+#pragma omp parallel for num_threads(threads) schedule(static)
+    for (int index = first; index < end; index++)
+        task(context, index, pv_space_scratch(space, omp_get_thread_num()));
+}
+
+void pv_for_each(const pv_space *space, int count, pv_task *task, void *context) {
+    run_range(space, 0, count, task, context);
+}
+
+petrov_status pv_for_each_patiently(const pv_space *space, int count, pv_task *task, void *context,
+                                    petrov_error *error) {
+    const int chunk = space->host->max_threads * larger(2, (1 << 20) / (space->q_size * space->q_size));
+    for (int first = 0; first < count; first += chunk) {
+        if (!space->host->keep_going(space->host->context))
+            return pv_cancelled(error);
+        run_range(space, first, count - first > chunk ? first + chunk : count, task, context);
+    }
+    return PETROV_OK;
+}
