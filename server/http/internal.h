@@ -57,7 +57,7 @@ struct request {
 
     struct MHD_Response *response;
     int status;
-    bool handled, answered, unread_body;
+    bool handled, answered, unread_body, faults_are_findings;
 };
 
 /* Answers 403 or 401, and returns false, unless the request belongs here. */

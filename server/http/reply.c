@@ -1,6 +1,7 @@
 #include "http/internal.h"
 
 #include "base/log.h"
+#include "text/json_write.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -42,7 +43,7 @@ void reply_buffer(struct request *request, int status, const char *media_type, b
 
 static void reply_json_as(struct request *request, int status, const char *media_type, json_t *body) {
     buffer text = {.failed = !body};
-    buffer_json(&text, body);
+    text_write_json(&text, body);
     buffer_puts(&text, "\n");
     json_decref(body);
     reply_buffer(request, status, media_type, &text);
@@ -70,13 +71,7 @@ void reply_empty(struct request *request, int status) {
 static json_t *detail_from(const char *format, va_list arguments) {
     char text[1536];
     vsnprintf(text, sizeof text, format, arguments);
-    json_t *detail = json_string(text);
-    if (detail)
-        return detail;
-    for (char *c = text; *c; c++) /* it was not UTF-8 */
-        if ((unsigned char)*c >= 0x80)
-            *c = '?';
-    return json_string(text);
+    return text_json_string(text);
 }
 
 static void problem(struct request *request, int status, json_t *more, const char *format,
@@ -86,7 +81,16 @@ static void problem(struct request *request, int status, json_t *more, const cha
                   "status", status, "detail", detail_from(format, arguments));
     if (more)
         json_object_update_new(body, more);
-    reply_json_as(request, status, MEDIA_PROBLEM, body);
+    if (request->faults_are_findings && (status == 400 || status == 422)) {
+        json_object_set_new(body, "valid", json_false());
+        reply_json(request, 200, body);
+    } else {
+        reply_json_as(request, status, MEDIA_PROBLEM, body);
+    }
+}
+
+void reply_faults_as_findings(struct request *request) {
+    request->faults_are_findings = true;
 }
 
 void reply_problem(struct request *request, int status, const char *format, ...) {

@@ -31,6 +31,9 @@ void reply_problem(struct request *request, int status, const char *format, ...)
 void reply_problem_with(struct request *request, int status, json_t *more, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
 
+/* From now on, what would be a 400 or a 422 is a 200 with the same members and `"valid": false`. */
+void reply_faults_as_findings(struct request *request);
+
 #define STREAM_SIZE_UNKNOWN UINT64_MAX
 
 /* A body made as it is sent, on the connection's thread. */

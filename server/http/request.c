@@ -70,6 +70,10 @@ const char *request_path(const struct request *request) {
     return request->path;
 }
 
+bool request_is_post(const struct request *request) {
+    return strcmp(request->method, "POST") == 0;
+}
+
 const char *request_prefix(const struct request *request) {
     return request->prefix;
 }

@@ -26,6 +26,7 @@ bool request_query_integer(struct request *request, const char *name, int64_t le
 bool request_query_choice(struct request *request, const char *name, const char *const *choices, int *index);
 
 const char *request_path(const struct request *request);
+bool request_is_post(const struct request *request);
 
 /* The body is not NUL-terminated. Large ones take turns: drop it before waiting for anything. */
 const char *request_body(const struct request *request, size_t *size);

@@ -28,6 +28,7 @@ struct queue {
     struct held_claim *claims[CLAIM_BUCKETS];
     queue_watch *watches;
     queue_counters counters;
+    char trouble[QUEUE_TROUBLE_SIZE];
 };
 
 /* Drops a claim whose last change is in the database, and wakes whoever that concerns. Takes the mutex. */

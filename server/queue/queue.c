@@ -7,6 +7,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
@@ -228,6 +229,27 @@ queue_counters queue_count(struct queue *queue) {
     queue_counters counters = queue->counters;
     pthread_mutex_unlock(&queue->mutex);
     return counters;
+}
+
+void queue_set_trouble(struct queue *queue, const char *text) {
+    char shortened[QUEUE_TROUBLE_SIZE];
+    snprintf(shortened, sizeof shortened, "%s", text ? text : "");
+    json_t *valid = json_string(shortened);
+    for (char *c = shortened; *c && !valid; c++)
+        if ((unsigned char)*c >= 0x80)
+            *c = '?';
+    json_decref(valid);
+    pthread_mutex_lock(&queue->mutex);
+    memcpy(queue->trouble, shortened, sizeof shortened);
+    pthread_mutex_unlock(&queue->mutex);
+}
+
+bool queue_trouble(struct queue *queue, char text[QUEUE_TROUBLE_SIZE]) {
+    pthread_mutex_lock(&queue->mutex);
+    snprintf(text, QUEUE_TROUBLE_SIZE, "%s",
+             store_is_stalled(queue->store) ? "the service's disk is full" : queue->trouble);
+    pthread_mutex_unlock(&queue->mutex);
+    return *text;
 }
 
 /* ---- Watches ---- */

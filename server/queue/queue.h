@@ -116,6 +116,14 @@ struct executor {
  * claimed. */
 store_status queue_start(struct queue *queue, struct executor *executor);
 
+enum { QUEUE_TROUBLE_SIZE = 512 };
+
+/* Why the executor cannot start work, for users to read; NULL once it can again. */
+void queue_set_trouble(struct queue *queue, const char *text);
+
+/* Whether there is such trouble. `text` is valid UTF-8. */
+bool queue_trouble(struct queue *queue, char text[QUEUE_TROUBLE_SIZE]);
+
 typedef struct {
     uint64_t started, worker_deaths;
 } queue_counters;

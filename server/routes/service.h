@@ -5,7 +5,7 @@
 
 #include "http/reply.h"
 #include "http/route.h"
-#include "petrov.h"
+#include "job/job.h"
 #include "queue/queue.h"
 #include "store/jobs.h"
 #include "store/store.h"
@@ -20,6 +20,7 @@ struct service {
     int64_t max_queued;
     double max_output; /* bytes of fields, for one job */
     int workers;
+    bool needs_token;
     int64_t started;
     _Atomic int downloads;
 };
@@ -30,7 +31,10 @@ extern const route *const service_routes[];
 /* Answers anything but STORE_OK: 507 for a full disk, 409 for a conflict, else 500. */
 bool service_stored(struct request *request, store_status status);
 
-/* The body, read as people type JSON; else 400 with line and column. Drops the raw body's bytes. */
+/* Answers a failure of the library that is not the client's: 503 if memory ran out, else 500. */
+void service_fail(struct request *request, const petrov_error *error);
+
+/* The body, read as people type JSON; else 400 with line and column. */
 json_t *service_read_json(struct request *request);
 
 /* 422 with `errors`, a list of {pointer, detail}, whose reference it takes. */
@@ -39,7 +43,7 @@ void service_refuse(struct request *request, json_t *errors);
 /* Whether there is room for `count` more queued jobs (else 429) and `bytes` on the disk (else 507). */
 bool service_admit(struct service *service, struct request *request, int64_t count, double bytes);
 
-/* Reads Idempotency-Key. Call it before service_read_json(). */
+/* Reads Idempotency-Key. Call it before the body is dropped. */
 bool service_read_key(struct request *request, idempotency *key);
 
 /* Looks the key up: `id` is what an earlier request made, or "". A key used for another body gets 422. */
@@ -54,6 +58,9 @@ struct page {
 
 bool service_read_page(struct request *request, struct page *page);
 
+/* Closes a page's list and its object, with `next` as the cursor; 0 on the last page. */
+void service_end_page(buffer *text, int64_t next);
+
 /* Reads ?wait as a deadline on clock_seconds(), 0 if there is none, and takes a place among those who wait.
  */
 bool service_read_wait(struct request *request, double *deadline);
@@ -62,7 +69,26 @@ bool service_read_wait(struct request *request, double *deadline);
 bool service_wait(struct service *service, struct request *request, int64_t lane, int64_t job,
                   double deadline);
 
-/* Checks a job (422), stores it in a lane and wakes the queue. `key` may be NULL. */
+/* Lends a job the stored mesh that it names. Start from {.service = service}; it may serve many jobs in turn.
+ */
+typedef struct {
+    struct service *service;
+    char id[ID_SIZE];
+    const petrov_mesh *mesh;
+} mesh_loan;
+
+/* How this service reads a job for a lane: with its meshes and its limits. */
+job_setting service_job_setting(mesh_loan *loan, int64_t lane);
+
+/* After job_free(). */
+void service_end_loan(mesh_loan *loan);
+
+/* Reads and checks a job; 422 if it is bad. Call job_free() whatever it returns. */
+bool service_check_job(struct request *request, job_spec *spec, const json_t *job,
+                       const job_setting *setting);
+
+/* Checks a job (422), stores it in a lane and wakes the queue. `key` may be NULL; if another request has just
+ * used it, `state` is of that request's job. */
 bool service_submit(struct service *service, struct request *request, const json_t *job, int64_t lane,
                     const idempotency *key, job_state *state);
 

@@ -1,6 +1,7 @@
 #include "store/db.h"
 
 #include "base/disk.h"
+#include "text/json_write.h"
 
 #include <errno.h>
 #include <stdarg.h>
@@ -71,8 +72,12 @@ static sqlite3_stmt *prepared(struct db *db, const char *sql) {
 static int bind_json(sqlite3_stmt *statement, int index, const json_t *value) {
     if (!value)
         return sqlite3_bind_null(statement, index);
-    char *text = json_dumps(value, JSON_COMPACT | JSON_ENCODE_ANY);
-    return text ? sqlite3_bind_text(statement, index, text, -1, free) : SQLITE_NOMEM;
+    buffer text = {0};
+    text_write_json(&text, value);
+    if (!text.failed)
+        return sqlite3_bind_text64(statement, index, text.data, text.size, free, SQLITE_UTF8);
+    buffer_free(&text);
+    return SQLITE_NOMEM;
 }
 
 static sqlite3_stmt *bound(struct db *db, const char *sql, const char *types, va_list values) {

@@ -14,7 +14,7 @@
 #include "store/db.h"
 
 #define STORE_DATABASE "petrov.db"
-#define STORE_FILES_LOCK "files.lock" /* shared by backups; exclusive to remove files */
+#define STORE_FILES_LOCK "files.lock" /* held shared to remove files, and alone by a backup */
 
 struct store;
 

@@ -1,0 +1,13 @@
+/* What this process may use of the machine, within its affinity mask and its control groups. */
+#ifndef BASE_MACHINE_H
+#define BASE_MACHINE_H
+
+int machine_cores(void);
+
+/* Bytes. */
+double machine_memory(void);
+
+/* The bytes that this process holds now; 0 if the system does not say. */
+double machine_resident_memory(void);
+
+#endif

@@ -1,0 +1,107 @@
+#include "store/meshes.h"
+
+#include "base/disk.h"
+#include "base/id.h"
+#include "base/log.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+#include <zlib.h>
+
+static char *path_of(const struct store *store, const char *id, char path[PATH_MAX]) {
+    return disk_path(path, "%s/meshes/%s.msh", store_folder(store), id);
+}
+
+struct addition {
+    const char *id;
+    int64_t checksum;
+    const json_t *document;
+};
+
+static bool add_row(struct db *db, void *context) {
+    const struct addition *mesh = context;
+    db_run(db, "INSERT INTO meshes (id, checksum, document) VALUES (?, ?, ?)", "slj", mesh->id,
+           mesh->checksum, mesh->document);
+    return true;
+}
+
+store_status stored_mesh_add(struct store *store, const char *id, const void *bytes, size_t size,
+                             const json_t *document) {
+    char path[PATH_MAX];
+    if (!disk_write_file(path_of(store, id, path), bytes, size)) {
+        bool full = disk_is_full(errno);
+        log_line("cannot write %s: %s", path, strerror(errno));
+        return full ? STORE_FULL : STORE_FAILED;
+    }
+    store_status status =
+        store_write(store, add_row, &(struct addition){id, (int64_t)crc32_z(0, bytes, size), document});
+    if (status != STORE_OK)
+        unlink(path);
+    return status;
+}
+
+petrov_status stored_mesh_missing(const char *id, petrov_error *error) {
+    *error = (petrov_error){.status = PETROV_INVALID, .pointer = "/domain/mesh"};
+    if (id_is_valid(id))
+        snprintf(error->detail, sizeof error->detail,
+                 "no mesh has the id \"%s\"; upload the Gmsh file with POST /v1/meshes and give the id of "
+                 "the reply",
+                 id);
+    else
+        snprintf(error->detail, sizeof error->detail,
+                 "this is not a mesh's id. The service opens no file by name: upload the Gmsh file with POST "
+                 "/v1/meshes "
+                 "and give the id of the reply");
+    return PETROV_INVALID;
+}
+
+static petrov_status unreadable(petrov_status status, const char *cause, petrov_error *error) {
+    *error = (petrov_error){.status = status, .pointer = "/domain/mesh"};
+    snprintf(error->detail, sizeof error->detail, "the stored mesh cannot be read (%s); upload it again",
+             cause);
+    return status;
+}
+
+petrov_status stored_mesh_read(struct store *store, const char *id, petrov_mesh **mesh, petrov_error *error) {
+    struct db *db = store_read(store);
+    sqlite3_stmt *row = db_query(db, "SELECT checksum FROM meshes WHERE id = ?", "s", id);
+    bool found = db_next(db, row);
+    int64_t checksum = found ? sqlite3_column_int64(row, 0) : 0;
+    if (store_release(store, db) != STORE_OK)
+        return unreadable(PETROV_IO, "the database failed", error);
+    if (!found)
+        return stored_mesh_missing(id, error);
+
+    char path[PATH_MAX];
+    disk_mapping file;
+    if (!disk_map(path_of(store, id, path), &file))
+        return unreadable(PETROV_IO, strerror(errno), error);
+    petrov_status status =
+        (int64_t)crc32_z(0, file.bytes, file.size) == checksum
+            ? petrov_mesh_read_gmsh(file.bytes, file.size, mesh, error)
+            : unreadable(PETROV_DAMAGED, "its file is damaged: it fails its checksum", error);
+    disk_unmap(&file);
+    return status;
+}
+
+struct deletion {
+    const char *id;
+    mesh_users *users;
+};
+
+/* If it has users, the foreign keys refuse. */
+static bool delete_row(struct db *db, void *context) {
+    const struct deletion *mesh = context;
+    *mesh->users = (mesh_users){
+        .jobs = db_integer(db, "SELECT count(*) FROM jobs WHERE mesh = ? AND lane <= 0", "s", mesh->id),
+        .studies = db_integer(db, "SELECT count(DISTINCT lane) FROM jobs WHERE mesh = ? AND lane > 0", "s",
+                              mesh->id),
+        .models = db_integer(db, "SELECT count(*) FROM models WHERE mesh = ?", "s", mesh->id)};
+    return db_run(db, "DELETE FROM meshes WHERE id = ?", "s", mesh->id) > 0;
+}
+
+store_status stored_mesh_delete(struct store *store, const char *id, mesh_users *users) {
+    return store_write(store, delete_row, &(struct deletion){id, users});
+}
