@@ -64,9 +64,9 @@ class Reply:
 class Service:
     """`petrov serve` on a free port. `log` holds the log of every start; `popen` goes to Popen."""
 
-    def __init__(self, data, *options, token=None, wrapper=(), **popen):
+    def __init__(self, data, *options, token=None, program=PETROV, wrapper=(), **popen):
         self.data, self.options, self.token = Path(data), [str(option) for option in options], token
-        self.wrapper, self.popen = wrapper, popen
+        self.command, self.popen = [*wrapper, program], popen
         self.log = self.data.with_name(self.data.name + ".log")
         if token:
             token_file = self.data.with_name(self.data.name + ".token")
@@ -75,7 +75,7 @@ class Service:
         self.start()
 
     def start(self):
-        command = [*self.wrapper, PETROV, "serve", "--listen", "127.0.0.1:0", "--data", self.data]
+        command = [*self.command, "serve", "--listen", "127.0.0.1:0", "--data", self.data]
         with self.log.open("a") as log:
             self.process = subprocess.Popen(command + self.options, stdout=subprocess.PIPE, stderr=log,
                                             text=True, **self.popen)
