@@ -44,12 +44,12 @@ static void skip_doubles(pv_scanner *s, int count, const char *what) {
 static void read_format(pv_scanner *s, pv_gmsh_file *file) {
     pv_scan_begin_record(s);
     const double version = pv_scan_double(s, "the format's version");
+    const bool binary = pv_scan_int(s, "0 for text or 1 for binary") != 0;
+    const int data_size = pv_scan_int(s, "the data size");
     file->has_entities = version == 4.1;
     if (!file->has_entities && !(version >= 2 && version <= 2.2))
         pv_scan_fail(s, s->record, "the file has format %.1f, but only 2.2 and 4.1 are read; " EXPORT_ADVICE,
                      version);
-    const bool binary = pv_scan_int(s, "0 for text or 1 for binary") != 0;
-    const int data_size = pv_scan_int(s, "the data size");
     pv_scan_end_record(s, "the format");
     if (!binary)
         return;
