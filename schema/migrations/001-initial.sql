@@ -26,6 +26,7 @@ CREATE INDEX studies_unfinished ON studies (state) WHERE state <> 'live';
 CREATE TABLE study_texts (
     study INTEGER PRIMARY KEY REFERENCES studies ON DELETE CASCADE,
     job TEXT NOT NULL,                  -- JSON: the job that each member's inputs are put into
+    shape TEXT NOT NULL,                -- JSON: a level's row with every key that a member's can have
     posted TEXT NOT NULL                -- JSON: the study as it was posted
 );
 
@@ -85,6 +86,13 @@ CREATE TABLE results (
     job INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
     levels TEXT NOT NULL,               -- JSON: the rows of the convergence table
     series TEXT                         -- a series too short to deserve a file
+);
+
+-- The last few evaluations of models that were answered. Older ones are deleted, with their jobs.
+CREATE TABLE evaluations (
+    seq INTEGER PRIMARY KEY AUTOINCREMENT,
+    job INTEGER NOT NULL UNIQUE REFERENCES jobs ON DELETE CASCADE,
+    model TEXT NOT NULL
 );
 
 -- How many jobs of each lane have each status; kept by the triggers below.

@@ -6,9 +6,10 @@ json_t *study_member_job(const json_t *job, const json_t *inputs) {
     json_t *member = json_incref((json_t *)job), *value;
     const char *pointer;
     json_object_foreach((json_t *)inputs, pointer, value) {
-        json_t *next = member && !pointer_fault(pointer) ? pointer_put(member, pointer, value) : NULL;
-        json_decref(member);
-        member = next;
+        if (!member || pointer_fault(pointer) || !pointer_set(&member, pointer, value)) {
+            json_decref(member);
+            return NULL;
+        }
     }
     return member;
 }

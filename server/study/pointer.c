@@ -45,24 +45,32 @@ json_t *pointer_get(const json_t *document, const char *pointer) {
     return value;
 }
 
-json_t *pointer_put(const json_t *document, const char *pointer, json_t *value) {
-    if (!*pointer)
-        return json_incref(value);
-    char token[POINTER_MAX_SIZE];
-    const char *rest = pointer_next(pointer, token);
-    const json_t *old = pointer_step(document, token);
-    bool absent = !document || json_is_null(document);
-    if (!absent && !json_is_object(document) && !old)
-        return NULL;
+/* A new reference to a container that may be changed in place of this one. */
+static json_t *unshared(json_t *container) {
+    if (!container || json_is_null(container))
+        return json_object();
+    return container->refcount == 1 ? json_incref(container) : json_copy(container);
+}
 
-    json_t *copy = absent ? json_object() : json_copy((json_t *)document);
-    json_t *inner = pointer_put(old, rest, value);
-    int failed = json_is_array(copy) ? json_array_set_new(copy, strtoull(token, NULL, 10), inner)
-                                     : json_object_set_new(copy, token, inner);
-    if (!failed)
-        return copy;
-    json_decref(copy);
-    return NULL;
+/* Takes the reference to `value`. */
+static bool replace(json_t *container, const char *token, json_t *value) {
+    if (json_is_array(container) && pointer_step(container, token))
+        return json_array_set_new(container, strtoull(token, NULL, 10), value) == 0;
+    return json_object_set_new(container, token, value) == 0;
+}
+
+bool pointer_set(json_t **document, const char *pointer, json_t *value) {
+    json_t *container = unshared(*document);
+    json_decref(*document);
+    *document = container;
+    for (char token[POINTER_MAX_SIZE]; container;) {
+        pointer = pointer_next(pointer, token);
+        if (!*pointer)
+            return replace(container, token, json_incref(value));
+        json_t *inner = unshared(pointer_step(container, token));
+        container = replace(container, token, inner) ? inner : NULL;
+    }
+    return false;
 }
 
 const char *pointer_within(const char *inner, const char *outer) {

@@ -20,10 +20,10 @@ json_t *pointer_step(const json_t *container, const char *token);
 /* Borrows the value, or returns NULL. */
 json_t *pointer_get(const json_t *document, const char *pointer);
 
-/* A new document with `value` at the pointer, which shares all else with the old one. Missing objects on the
- * way are made. NULL if the way leads through anything else than an object or an existing item of a list, and
- * without memory. */
-json_t *pointer_put(const json_t *document, const char *pointer, json_t *value);
+/* Puts `value` at the pointer. The caller holds a reference to *document; what others hold too is copied
+ * first, so they see no change. Missing objects on the way are made. False if the way leads through anything
+ * but an object or an existing item of a list, and without memory. */
+bool pointer_set(json_t **document, const char *pointer, json_t *value);
 
 /* What follows `outer` in `inner`, or NULL unless `inner` points to the same value or into it. */
 const char *pointer_within(const char *inner, const char *outer);
