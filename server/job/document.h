@@ -10,7 +10,7 @@ json_t *job_plan_document(const job_spec *spec);
 /* {norm: order} for the norms that a checked job asks for. */
 json_t *job_expected_eoc(const job_spec *spec);
 
-/* An entry of `levels`. */
+/* An entry of `levels`. Without `row` it shows the shape alone, which needs only job_read(). */
 json_t *job_row_document(const job_spec *spec, const petrov_row *row);
 
 /* Times are those of clock_now(). */

@@ -6,8 +6,9 @@
 
 #include "petrov.h"
 
-/* Appends a frame whose files are in place. False leaves the cause in errno. */
-bool job_frames_add(const char *folder, const petrov_field_info *frame);
+/* Appends a frame whose files are in place; the `first` starts the list afresh. False leaves the cause in
+ * errno. */
+bool job_frames_add(const char *folder, const petrov_field_info *frame, bool first);
 
 /* Makes the list durable. */
 bool job_frames_sync(const char *folder);

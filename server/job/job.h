@@ -39,9 +39,11 @@ typedef struct {
     /* Private. */
     job_setting setting;
     struct job_block *blocks;
+    const petrov_mesh *mesh;
     petrov_mesh *listed_mesh;
+    int dimension;  /* 0 while it is unknown */
     json_t *unread; /* the pointers whose values are stand-ins */
-    bool checked, out_of_memory, domain_unknown;
+    bool checked, out_of_memory, form_only, reading_domain, domain_unknown;
 } job_spec;
 
 /* Finds the faults of form alone. Call job_free() whatever it returns. */

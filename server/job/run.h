@@ -14,7 +14,7 @@
 
 /* Every member may be zero. Callbacks run on the calling thread. */
 typedef struct {
-    const char *folder;      /* NULL: no work is spent on fields or series. What it held before is replaced */
+    const char *folder;      /* NULL: no work is spent on fields or series */
     bool for_viewing;        /* write .vtu, .pvd and .csv files in place of the above */
     size_t series_in_result; /* a series of at most so many bytes goes into the result instead of a file */
     int threads;
