@@ -87,8 +87,12 @@ void service_end_loan(mesh_loan *loan);
 bool service_check_job(struct request *request, job_spec *spec, const json_t *job,
                        const job_setting *setting);
 
-/* Checks a job (422), stores it in a lane and wakes the queue. `key` may be NULL; if another request has just
- * used it, `state` is of that request's job. */
+/* Stores a checked job in state->lane, fills in the rest of `state` and wakes the queue. `key` may be NULL;
+ * if another request has just used it, `state` is of that request's job. */
+bool service_store_job(struct service *service, struct request *request, const job_spec *spec,
+                       const idempotency *key, job_state *state);
+
+/* service_check_job(), then service_store_job(). */
 bool service_submit(struct service *service, struct request *request, const json_t *job, int64_t lane,
                     const idempotency *key, job_state *state);
 

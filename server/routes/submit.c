@@ -75,8 +75,9 @@ static bool find_twin(struct service *service, struct request *request, const id
            service_stored(request, found ? STORE_OK : STORE_CONFLICT);
 }
 
-static bool store_job(struct service *service, struct request *request, const job_spec *spec,
-                      const idempotency *key, job_state *state) {
+bool service_store_job(struct service *service, struct request *request, const job_spec *spec,
+                       const idempotency *key, job_state *state) {
+    id_create(state->id);
     job_cost cost = job_estimate(spec);
     json_t *orders = job_expected_eoc(spec);
     buffer text = {.failed = !orders}, expected_eoc = {0}, warnings = {0};
@@ -107,21 +108,20 @@ static bool store_job(struct service *service, struct request *request, const jo
     buffer_free(&text);
     buffer_free(&expected_eoc);
     buffer_free(&warnings);
+    if (ok)
+        queue_wake(service->queue);
     return ok;
 }
 
 bool service_submit(struct service *service, struct request *request, const json_t *job, int64_t lane,
                     const idempotency *key, job_state *state) {
     *state = (job_state){.lane = lane};
-    id_create(state->id);
     mesh_loan loan = {.service = service};
     job_setting setting = service_job_setting(&loan, lane);
     job_spec spec;
-    bool ok =
-        service_check_job(request, &spec, job, &setting) && store_job(service, request, &spec, key, state);
+    bool ok = service_check_job(request, &spec, job, &setting) &&
+              service_store_job(service, request, &spec, key, state);
     job_free(&spec);
     service_end_loan(&loan);
-    if (ok)
-        queue_wake(service->queue);
     return ok;
 }
