@@ -3,8 +3,7 @@
 SUPPORT_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/support/*.c))
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 FUZZERS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz_*.c))
-BENCH_KERNELS := $(wildcard tests/bench/*.simd.c)
-BENCHMARKS := $(patsubst %.c,$(BUILD)/%,$(filter-out $(BENCH_KERNELS),$(wildcard tests/bench/*.c)))
+BENCHMARKS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 PROJECT_ARCHIVES := $(BUILD)/libserver.a $(BUILD)/libsolver.a
 
 # See tests/unit/support/allocations.h.
@@ -16,8 +15,7 @@ $(UNIT_TESTS): %: %.o $(BUILD)/tests/unit/support/allocations.o $(BUILD)/libsupp
 	$(call step,LD)
 	$(LINK) $(WRAPPED:%=-Wl,--wrap=%) -lcmocka -lumfpack $(SERVER_LIBS) $(SOLVER_LIBS)
 
-$(BENCHMARKS): %: %.o $(foreach isa,$(ISAS),$(BENCH_KERNELS:%.simd.c=$(BUILD)/%.$(isa).o)) \
-		$(BUILD)/libsupport.a $(PROJECT_ARCHIVES)
+$(BENCHMARKS): %: %.o $(BUILD)/libsupport.a $(PROJECT_ARCHIVES)
 	$(call step,LD)
 	$(LINK) -lumfpack $(SERVER_LIBS) $(SOLVER_LIBS)
 
@@ -71,7 +69,10 @@ fuzz:
 	@$(MAKE) $(FUZZ_BUILD) $(FUZZ:%=$(BUILD)/fuzz/tests/fuzz/fuzz_%)
 	@scripts/fuzz $(BUILD)/fuzz $(FUZZ_SECONDS) $(FUZZ)
 
+BENCH ?= $(patsubst tests/bench/bench_%.py,%,$(wildcard tests/bench/bench_*.py))
+
 bench:
 	@scripts/install-packages build bench
 	@$(MAKE) $(IN_PARALLEL) $(BUILD)/petrov $(BENCHMARKS)
-	$(PYTHON) tests/bench/bench.py --petrov $(BUILD)/petrov $(BENCH)
+	@for name in $(BENCH); do echo "== $$name" && \
+		PETROV=$(abspath $(BUILD)/petrov) $(PYTHON) -B tests/bench/bench_$$name.py || exit; done

@@ -35,7 +35,7 @@ def test_the_program_needs_no_checkout(prefix, tmp_path):
 
 
 def options_in(text):
-    return set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", text))
+    return set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", text)) - {"--help"}
 
 
 @pytest.fixture
@@ -47,9 +47,9 @@ def test_the_man_page_has_the_commands_and_options_of_help(prefix, man_page):
     program, source = prefix / "bin/petrov", man_page.read_text().replace("\\-", "-")
     sections = dict(re.findall(r"^\.SS petrov (\w+)\n(.*?)(?=^\.S[SH] )", source, re.M | re.S))
     overview = output_of(program, "--help")
-    assert set(sections) == set(re.findall(r"^(?:Usage:)? +petrov (\w+)", overview, re.M))
+    assert set(sections) == set(re.findall(r"^  (\w+)  ", overview, re.M))
     for command, section in sections.items():
-        assert options_in(section) == options_in(output_of(program, command, "--help")) - {"--help"}, command
+        assert options_in(section) == options_in(output_of(program, command, "--help")), command
     assert options_in(overview) <= options_in(source)
     assert output_of(program, "--version").split()[1] in source.partition("\n")[0]
 
