@@ -6,11 +6,11 @@
 
 typedef struct pv_pivoted pv_pivoted;
 
-/* Eliminates in the order of the rows, as far as the pivots allow. Keeps no reference to the matrix. */
+/* Eliminates in the order of the rows, as far as the pivots allow. Keeps the matrix's pattern alone. */
 petrov_status pv_pivoted_factor(const pv_sparse *matrix, pv_pivoted **factors, petrov_error *error);
 
-/* Vectors hold one plane after the other. */
-void pv_pivoted_solve(pv_pivoted *factors, const double *b, double *x);
-void pv_pivoted_free(pv_pivoted *factors);
+/* For vectors as the caller has them. */
+void pv_pivoted_solve(pv_pivoted *lu, const double *b, double *x);
+void pv_pivoted_free(pv_pivoted *lu);
 
 #endif
