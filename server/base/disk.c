@@ -29,14 +29,22 @@ static bool close_after(int descriptor, bool ok) {
     return ok;
 }
 
-bool disk_make_folders(const char *path) {
-    if (mkdir(path, 0777) == 0 || errno == EEXIST)
+static bool make_folders(const char *path, mode_t mode) {
+    if (mkdir(path, mode) == 0 || errno == EEXIST)
         return true;
     if (errno != ENOENT || !*path)
         return false;
     char parent[PATH_MAX];
     return disk_make_folders(dirname(disk_path(parent, "%s", path))) &&
-           (mkdir(path, 0777) == 0 || errno == EEXIST);
+           (mkdir(path, mode) == 0 || errno == EEXIST);
+}
+
+bool disk_make_folders(const char *path) {
+    return make_folders(path, 0777);
+}
+
+bool disk_make_private_folder(const char *path) {
+    return make_folders(path, 0700);
 }
 
 static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place) {

@@ -12,6 +12,9 @@ char *disk_path(char path[PATH_MAX], const char *format, ...) __attribute__((for
 /* Makes a folder and its parents, unless they exist. */
 bool disk_make_folders(const char *path);
 
+/* Likewise, but the last folder, if it is new, is for its owner alone. */
+bool disk_make_private_folder(const char *path);
+
 /* Removes a file, or a folder with all that it holds. Links are not followed; a missing path is no fault. */
 bool disk_remove(const char *path);
 

@@ -12,7 +12,8 @@
 
 enum {
     SMALL_BODY = 128 << 10,
-    BYTES_AT_ONCE = 64 << 20, /* of large bodies; a larger one is worked on alone */
+    HUGE_BODY = 4 << 20,      /* huge bodies take turns among themselves, and hold up no smaller one */
+    BYTES_AT_ONCE = 64 << 20, /* of either kind; a larger body is worked on alone */
 };
 
 static uint64_t limit_of(const struct request *request) {
@@ -90,6 +91,10 @@ void body_receive(struct request *request, const char *bytes, size_t size) {
     }
 }
 
+static uint64_t *bytes_in_work(const struct request *request) {
+    return &request->server->body_bytes[request->large_body.size > HUGE_BODY];
+}
+
 bool body_open(struct request *request) {
     if (request->spool < 0)
         return true;
@@ -99,9 +104,10 @@ bool body_open(struct request *request) {
     }
     struct http_server *server = request->server;
     pthread_mutex_lock(&server->mutex);
-    while (server->body_bytes > 0 && server->body_bytes + request->large_body.size > BYTES_AT_ONCE)
+    uint64_t *in_work = bytes_in_work(request);
+    while (*in_work > 0 && *in_work + request->large_body.size > BYTES_AT_ONCE)
         pthread_cond_wait(&server->body_dropped, &server->mutex);
-    server->body_bytes += request->large_body.size;
+    *in_work += request->large_body.size;
     pthread_mutex_unlock(&server->mutex);
     return true;
 }
@@ -117,7 +123,7 @@ void request_drop_body(struct request *request) {
     struct http_server *server = request->server;
     if (request->large_body.size) {
         pthread_mutex_lock(&server->mutex);
-        server->body_bytes -= request->large_body.size;
+        *bytes_in_work(request) -= request->large_body.size;
         pthread_cond_broadcast(&server->body_dropped);
         pthread_mutex_unlock(&server->mutex);
         disk_unmap(&request->large_body);

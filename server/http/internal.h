@@ -35,7 +35,7 @@ struct http_server {
 
     pthread_mutex_t mutex; /* guards what follows */
     pthread_cond_t body_dropped;
-    uint64_t body_bytes; /* of the large bodies that handlers are working on */
+    uint64_t body_bytes[2]; /* of the spooled bodies that handlers are working on: large, and huge */
     struct client *clients;
     int client_count;
 };

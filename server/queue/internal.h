@@ -16,6 +16,7 @@ struct held_claim {
     int64_t started;
     job_progress progress;
     bool withdrawn;
+    bool ends_lane;          /* its end left the lane with nothing to do; the writer's thread sets it */
     struct held_claim *next; /* in its bucket */
 };
 

@@ -170,10 +170,11 @@ static bool remove_rows(struct janitor *janitor) {
         db_integer(db, "SELECT seq FROM studies WHERE state <> 'live' AND (state = 'deleted' OR seq <= ?)",
                    "l", janitor->last_old_study);
     if (!study && expiry > 0)
-        study = db_integer(db,
-                           "SELECT lane FROM lanes JOIN studies ON seq = lane "
-                           "WHERE state = 'live' AND queued + running = 0 AND finished < ?",
-                           "l", expiry);
+        study =
+            db_integer(db,
+                       "SELECT lane FROM lanes JOIN studies ON seq = lane "
+                       "WHERE state = 'live' AND queued + running = 0 AND coalesce(finished, created) < ?",
+                       "l", expiry);
     bool jobs = db_integer(db, "SELECT 1 FROM jobs INDEXED BY jobs_by_end WHERE lane <= 0 AND finished < ?",
                            "l", expiry);
     bool slack = db_integer(db, "PRAGMA freelist_count", "") > 250;

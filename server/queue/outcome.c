@@ -58,6 +58,8 @@ static bool record(struct db *db, void *context) {
             db,
             "UPDATE jobs SET status = ?, finished = ?, error = nullif(?, 'null'), task = NULL WHERE seq = ?",
             "sljl", outcome->status, outcome->time, json_object_get(outcome->result, "error"), job);
+    outcome->held->ends_lane = db_integer(db, "SELECT queued + running = 0 FROM lanes WHERE lane = ?", "l",
+                                          outcome->held->claim.lane);
     return true;
 }
 

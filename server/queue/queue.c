@@ -45,9 +45,9 @@ static struct held_claim **link_to(struct queue *queue, int64_t job) {
     return link;
 }
 
-static void notify(struct queue *queue, int64_t lane, int64_t job) {
+static void notify(struct queue *queue, int64_t lane, int64_t job, bool whole_lane) {
     for (queue_watch *watch = queue->watches; watch; watch = watch->next)
-        if (watch->lane == lane && (job == 0 || watch->job == 0 || watch->job == job))
+        if (watch->lane == lane && (watch->job == 0 ? whole_lane : job == 0 || watch->job == job))
             eventfd_write(watch->descriptor, 1);
 }
 
@@ -187,7 +187,7 @@ void queue_forget(struct held_claim *held) {
     struct queue *queue = held->queue;
     pthread_mutex_lock(&queue->mutex);
     *link_to(queue, held->claim.seq) = held->next;
-    notify(queue, held->claim.lane, held->claim.seq);
+    notify(queue, held->claim.lane, held->claim.seq, held->ends_lane);
     pthread_mutex_unlock(&queue->mutex);
     free(held);
 }
@@ -197,7 +197,7 @@ void queue_withdraw(struct queue *queue, int64_t lane, int64_t job) {
     for (int i = 0; i < CLAIM_BUCKETS; i++)
         for (struct held_claim *held = queue->claims[i]; held; held = held->next)
             held->withdrawn |= held->claim.lane == lane && (job == 0 || held->claim.seq == job);
-    notify(queue, lane, job);
+    notify(queue, lane, job, true);
     pthread_mutex_unlock(&queue->mutex);
     queue_wake(queue);
 }

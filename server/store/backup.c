@@ -101,7 +101,7 @@ static bool copy_files(const char *folder, const char *target, const char *datab
 }
 
 static bool prepare_target(const char *target) {
-    DIR *folder = disk_make_folders(target) ? opendir(target) : NULL;
+    DIR *folder = disk_make_private_folder(target) ? opendir(target) : NULL;
     if (!folder)
         return fail("make", target);
     const struct dirent *entry;

@@ -30,7 +30,7 @@ struct store {
 
 static bool make_folders(struct store *store, const char *folder) {
     char path[PATH_MAX];
-    if (disk_make_folders(folder) && realpath(folder, store->folder) &&
+    if (disk_make_private_folder(folder) && realpath(folder, store->folder) &&
         disk_make_folders(disk_path(path, "%s/jobs", store->folder)) &&
         disk_make_folders(disk_path(path, "%s/meshes", store->folder)))
         return true;

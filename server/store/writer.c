@@ -11,7 +11,7 @@
 
 /* When changes that nobody waits for keep coming, commits are spaced out, so that each carries many. */
 enum { STREAM_COMMITS = 4 };
-static const double STREAM_SECONDS = 0.01, RETRY_SECONDS = 0.5;
+static const double STREAM_SECONDS = 0.01, RETRY_SECONDS = 0.5, QUIET_SECONDS = 60;
 
 struct write {
     store_change change;
@@ -37,7 +37,8 @@ struct writer {
     bool stopping;
     atomic_bool stalled;
     int unawaited_commits; /* in a row */
-    double last_commit;
+    double last_commit, logged_at;
+    int logged_code;
 };
 
 static void append(struct write_list *list, struct write *write) {
@@ -95,6 +96,15 @@ static bool may_pass(const db_error *error) {
     return kind == SQLITE_FULL || kind == SQLITE_IOERR || kind == SQLITE_BUSY || kind == SQLITE_NOMEM;
 }
 
+/* A full disk lasts, and the log may be on it. */
+static void complain(struct writer *writer, const db_error *error) {
+    if (error->code == writer->logged_code && clock_seconds() < writer->logged_at + QUIET_SECONDS)
+        return;
+    log_line("cannot write to the database: %s", error->message);
+    writer->logged_code = error->code;
+    writer->logged_at = clock_seconds();
+}
+
 /* After a batch has failed: one change must not take the others with it. */
 static void commit_alone(struct writer *writer, struct write *write, bool may_hold) {
     may_hold = may_hold && write->committed;
@@ -104,8 +114,7 @@ static void commit_alone(struct writer *writer, struct write *write, bool may_ho
     }
     db_error error = commit(writer->db, write, write->next);
     if (error.code != SQLITE_OK) {
-        if (!writer->stalled)
-            log_line("cannot write to the database: %s", error.message);
+        complain(writer, &error);
         if (may_hold && may_pass(&error)) {
             append(&writer->held, write);
             return;
