@@ -47,6 +47,8 @@ static void put_polygon(surface_source *source) {
     if (source->info.dimension == 2) {
         count = petrov_mesh_cell(source->mesh, source->item, corners, &region) == PETROV_QUAD ? 4 : 3;
     } else {
+        petrov_mesh_cell(source->mesh, petrov_mesh_boundary_cell(source->mesh, source->item), corners,
+                         &region);
         count = petrov_mesh_boundary_face(source->mesh, source->item, corners);
     }
     put_corners(source, corners, count);
@@ -60,10 +62,8 @@ static void put_boundary_face(surface_source *source) {
     int64_t corners[4];
     put_corners(source, corners, petrov_mesh_boundary_face(source->mesh, source->item, corners));
     buffer_puts(&source->stream.text, "],\"parts\":[");
-    int count = 0;
-    for (int part = 0; part < source->info.part_count; part++)
-        if (petrov_mesh_face_in_part(source->mesh, source->item, part))
-            source->parts[count++] = part;
+    const int count =
+        petrov_mesh_face_parts(source->mesh, source->item, source->parts, source->info.part_count);
     for (int i = 0; i < count; i++)
         buffer_printf(&source->stream.text, "%s%d", i ? "," : "", source->parts[i]);
     buffer_puts(&source->stream.text, "]}");

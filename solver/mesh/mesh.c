@@ -110,6 +110,18 @@ bool petrov_mesh_face_in_part(const petrov_mesh *mesh, int64_t face, int part) {
     return false;
 }
 
+int64_t petrov_mesh_boundary_cell(const petrov_mesh *mesh, int64_t face) {
+    return mesh->faces[face].cell[0];
+}
+
+int petrov_mesh_face_parts(const petrov_mesh *mesh, int64_t face, int *parts, int capacity) {
+    int count = 0;
+    for (int32_t set = mesh->parts[face]; set >= 0; set = mesh->part_sets.sets[set].rest, count++)
+        if (count < capacity)
+            parts[count] = mesh->part_sets.sets[set].group;
+    return count;
+}
+
 const pv_shape *pv_mesh_corners(const petrov_mesh *mesh, int32_t cell, double *corners) {
     const pv_shape *shape = pv_shape_of(mesh->shapes[cell]);
     const int32_t *vertices = mesh->corners + (size_t)cell * mesh->corner_stride;

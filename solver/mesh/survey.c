@@ -11,6 +11,10 @@
 /* Two points coincide if they are this near, as a share of the edges that end there. */
 static const double COINCIDENT = 1e-6;
 
+/* A face's neighbour is sought this far beyond it, as a share of its cell, since a hanging node that was
+ * typed with few digits misses its face. A face reaches into a cell if it lies this deep in it. */
+static const double BEYOND = 1e-3, DEEP = 1e-3;
+
 /* The searches stop after so many tries, so that no mesh makes them quadratic. */
 enum { TRIES_PER_FACE = 200, SPARE_TRIES = 1000000 };
 
@@ -38,7 +42,8 @@ typedef struct {
     double *radius;    /* [vertex] within which another coincides with it; 0 inside the mesh */
     int32_t *boundary; /* the vertices on the boundary */
     int64_t budget;
-    int32_t asked; /* the vertex or face under examination */
+    int32_t asked;    /* the vertex or face under examination */
+    double centre[3]; /* of that face */
     int32_t culprit;
     bool overlaps;
 } survey;
@@ -104,8 +109,8 @@ static int64_t count_coincident(survey *s, const pv_tree *tree) {
     return count;
 }
 
-/* Another cell holds the centre of a boundary face. If it only touches it, that is a seam, which is left to a
- * warning, unless the two cells are joined at one corner and do not meet at another. */
+/* Another cell lies just beyond the centre of a boundary face. If it only touches the face, that is a seam,
+ * which is left to a warning, unless the two cells are joined at one corner and do not meet at another. */
 static bool judge_contact(void *context, const pv_location *location, double slack) {
     survey *s = context;
     const petrov_mesh *mesh = s->mesh;
@@ -123,10 +128,27 @@ static bool judge_contact(void *context, const pv_location *location, double sla
         }
         hanging |= !met;
     }
-    s->overlaps = hanging && pv_shape_outside(shape, location->xi) < -(slack + 1e-3);
+    double points[3 * PV_MAX_CORNERS], xi[3];
+    pv_mesh_corners(mesh, location->cell, points);
+    s->overlaps = hanging && pv_shape_unmap(shape, points, s->centre, xi) &&
+                  pv_shape_outside(shape, xi) < -(slack + DEEP);
     if (s->overlaps || (joined && hanging))
         s->culprit = location->cell;
     return s->culprit < 0;
+}
+
+static void find_centre(survey *s, double beyond[3]) {
+    const pv_face *face = &s->mesh->faces[s->asked];
+    double corners[3 * PV_MAX_CORNERS], xi[3];
+    const pv_shape *shape = pv_mesh_corners(s->mesh, face->cell[0], corners);
+    const double middle = shape->face_corner_count == 3 ? 1.0 / 3 : 0.5;
+    pv_shape_face_point(shape, face->side[0], (const double[]){middle, middle}, xi);
+    const pv_mapping on_face = pv_shape_map(shape, corners, xi),
+                     inside = pv_shape_map(shape, corners, shape->centre);
+    for (int axis = 0; axis < 3; axis++) {
+        s->centre[axis] = on_face.x[axis];
+        beyond[axis] = on_face.x[axis] + BEYOND * (on_face.x[axis] - inside.x[axis]);
+    }
 }
 
 static petrov_status check_contacts(survey *s, const pv_locator *locator, pv_cell_names names,
@@ -134,18 +156,15 @@ static petrov_status check_contacts(survey *s, const pv_locator *locator, pv_cel
     const petrov_mesh *mesh = s->mesh;
     s->culprit = -1;
     for (s->asked = 0; s->asked < mesh->boundary_count; s->asked++) {
-        int32_t loop[PV_MAX_FACE_CORNERS];
-        const int corners = face_loop(s, s->asked, loop);
-        double centre[3] = {0};
-        for (int i = 0; i < 3 * corners; i++)
-            centre[i % 3] += position(s, loop[i / 3])[i % 3] / corners;
-        pv_locate_each(locator, centre, &s->budget, judge_contact, s);
+        double beyond[3];
+        find_centre(s, beyond);
+        pv_locate_each(locator, beyond, &s->budget, judge_contact, s);
         if (s->culprit >= 0)
             return PV_REFUSE_CELL(
                 error, names, mesh->faces[s->asked].cell[0],
                 "join the surfaces or volumes that meet there with BooleanFragments, and mesh again",
                 "%s element %lld at %s%s", s->overlaps ? "overlaps" : "meets",
-                pv_cell_number(names, s->culprit), pv_mesh_point_text(mesh, centre).text,
+                pv_cell_number(names, s->culprit), pv_mesh_point_text(mesh, s->centre).text,
                 s->overlaps ? "" : " without sharing a whole face with it (a hanging node)");
     }
     return PETROV_OK;

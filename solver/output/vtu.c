@@ -62,6 +62,7 @@ struct petrov_vtu {
     bool inside;        /* that array */
     int64_t cell, node; /* the next in it */
     size_t held;        /* bytes in `plain`; between batches, those that did not fill a group of base64 */
+    double values[3 * PETROV_MAX_CELL_NODES]; /* of one cell */
     unsigned char plain[BATCH + CELL_BYTES];
     char encoded[(BATCH + CELL_BYTES) / 3 * 4 + 4];
     const char *pending; /* made, and not read yet */
@@ -240,9 +241,8 @@ static void make_batch(petrov_vtu *vtu) {
     for (; vtu->held < BATCH - 2 && vtu->cell < cells_in(vtu, a->kind); vtu->cell++) {
         const int nodes = vtu->field->tables[vtu->field->shapes[vtu->cell]].nodes;
         const size_t count = (size_t)ARRAYS[a->kind].components * (ARRAYS[a->kind].per_node ? nodes : 1);
-        double values[3 * PETROV_MAX_CELL_NODES];
-        cell_values(vtu, a->kind, nodes, values);
-        store(a->type, values, count, vtu->plain + vtu->held);
+        cell_values(vtu, a->kind, nodes, vtu->values);
+        store(a->type, vtu->values, count, vtu->plain + vtu->held);
         vtu->held += count * a->type->width;
         vtu->node += nodes;
     }

@@ -131,6 +131,7 @@ static void assert_groups_lie_right(const petrov_mesh *mesh) {
         const bool bottom = a[1] + b[1] == 0, left = bottom && a[0] + b[0] < 2;
         assert_int_equal(petrov_mesh_face_in_part(mesh, face, 0), bottom);
         assert_int_equal(petrov_mesh_face_in_part(mesh, face, 1), left);
+        assert_int_equal(petrov_mesh_face_parts(mesh, face, NULL, 0), bottom + left);
     }
 }
 
