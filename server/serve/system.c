@@ -1,5 +1,7 @@
 #include "serve/system.h"
 
+#include "base/priority.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <malloc.h>
@@ -43,6 +45,8 @@ void system_prepare(void) {
     mallopt(M_ARENA_MAX, 2);
     mallopt(M_MMAP_THRESHOLD, 1 << 20);
     mallopt(M_TRIM_THRESHOLD, 4 << 20);
+
+    priority_respond();
 
     /* For the workers, whose threads are shared out by the executor alone. */
     setenv("OPENBLAS_NUM_THREADS", "1", true);

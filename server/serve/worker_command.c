@@ -1,6 +1,7 @@
 /* petrov worker */
 #include "serve/commands.h"
 
+#include "base/priority.h"
 #include "worker/worker.h"
 
 #include <errno.h>
@@ -10,7 +11,6 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 static const char USAGE[] =
@@ -18,16 +18,6 @@ static const char USAGE[] =
     "\n"
     "Started by `petrov serve`, and of no use by hand: reads orders on standard input and reports on\n"
     "standard output, in a form that may change. To solve a job without a service, use `petrov run`.\n";
-
-/* The daemon stays quick while every core solves, and the kernel, short of memory, kills a worker first. */
-static void give_way(void) {
-    setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + 5);
-    FILE *score = fopen("/proc/self/oom_score_adj", "we");
-    if (score) {
-        fputs("900", score);
-        fclose(score);
-    }
-}
 
 int worker_main(int argc, char **argv) {
     static const struct option flags[] = {{"parent", required_argument, NULL, 'p'},
@@ -52,7 +42,7 @@ int worker_main(int argc, char **argv) {
     const worker_board *board = &alone;
     if (board_file >= 0) {
         board = mmap(NULL, sizeof *board, PROT_READ, MAP_SHARED, board_file, 0);
-        give_way();
+        priority_give_way();
     }
     /* Whatever a library prints goes to the log, not among the events. */
     int events = dup(STDOUT_FILENO);
