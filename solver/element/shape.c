@@ -84,7 +84,7 @@ void pv_shape_face_point(const pv_shape *shape, int face, const double s[2], dou
             xi[axis] += weights[corner] * shape->corners[shape->faces[face][corner]][axis];
 }
 
-static double cofactor(const pv_mapping *map, int row, int column) {
+double pv_cofactor(const pv_mapping *map, int row, int column) {
     const int r1 = (row + 1) % 3, r2 = (row + 2) % 3, c1 = (column + 1) % 3, c2 = (column + 2) % 3;
     return map->jacobian[r1][c1] * map->jacobian[r2][c2] - map->jacobian[r1][c2] * map->jacobian[r2][c1];
 }
@@ -102,7 +102,7 @@ static pv_mapping map_from_first_corner(const pv_shape *shape, const double *cor
                 map.jacobian[i][j] += gradients[corner][j] * offset;
         }
     for (int j = 0; j < 3; j++)
-        map.determinant += map.jacobian[0][j] * cofactor(&map, 0, j);
+        map.determinant += map.jacobian[0][j] * pv_cofactor(&map, 0, j);
     return map;
 }
 
@@ -124,7 +124,7 @@ void pv_shape_mapped_normal(const pv_shape *shape, int face, const pv_mapping *m
     normal[0] = normal[1] = normal[2] = 0;
     for (int i = 0; i < shape->dimension; i++)
         for (int j = 0; j < shape->dimension; j++)
-            normal[i] += cofactor(map, i, j) * pv_shape_normal(shape, face, j);
+            normal[i] += pv_cofactor(map, i, j) * pv_shape_normal(shape, face, j);
 }
 
 bool pv_shape_unmap(const pv_shape *shape, const double *corners, const double x[3], double xi[3]) {
@@ -135,7 +135,7 @@ bool pv_shape_unmap(const pv_shape *shape, const double *corners, const double x
         for (int j = 0; j < shape->dimension; j++) {
             double change = 0;
             for (int i = 0; i < shape->dimension; i++)
-                change += cofactor(&map, i, j) * (x[i] - corners[i] - map.x[i]) / map.determinant;
+                change += pv_cofactor(&map, i, j) * (x[i] - corners[i] - map.x[i]) / map.determinant;
             xi[j] += change;
             moved += fabs(change);
         }

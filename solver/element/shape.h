@@ -40,6 +40,9 @@ typedef struct {
     double x[3], jacobian[3][3], determinant; /* jacobian[i][j] = dx_i / dxi_j */
 } pv_mapping;
 
+/* The determinant times entry (column, row) of the inverse Jacobian. */
+double pv_cofactor(const pv_mapping *map, int row, int column);
+
 /* corners[corner_count][3] */
 pv_mapping pv_shape_map(const pv_shape *shape, const double *corners, const double xi[3]);
 

@@ -1,6 +1,5 @@
 #include "space/resolution.h"
 
-#include <float.h>
 #include <math.h>
 
 static const double AGREEMENT = 1.5e-3; /* between two rules; the promise is 0.5% of the converged value */
@@ -22,15 +21,6 @@ struct search {
     pv_pool pool;
 };
 
-/* Rounding in the data, which map coordinates magnify. */
-static double noise_level(const petrov_mesh *mesh) {
-    double magnification = 1;
-    for (int axis = 0; axis < mesh->dimension; axis++)
-        magnification = fmax(magnification, fabs(mesh->info.lower[axis]) /
-                                                (mesh->info.upper[axis] - mesh->info.lower[axis]));
-    return 256 * DBL_EPSILON * magnification;
-}
-
 /* Replaces the norms of the remainders by the last trial's, and returns their largest relative change. A
  * datum that is not finite counts as settled, and is reported where it is used. */
 static double update_norms(const search *state, double *norms) {
@@ -43,7 +33,7 @@ static double update_norms(const search *state, double *norms) {
             whole += state->trial.squares[index * outputs + output][1];
         }
         const double norm = sqrt(remainder), gap = fabs(norm - norms[output]);
-        if (gap > noise_level(state->space->mesh) * sqrt(whole))
+        if (gap > 256 * state->space->rounding * sqrt(whole))
             change = fmax(change, gap / fmax(norm, norms[output]));
         norms[output] = norm;
     }
@@ -69,7 +59,7 @@ static int settle(search *state, int least, int most) {
             return points;
     }
     if (change > DOUBT_WORTH_A_WARNING)
-        state->space->host->warn_of_roughness(state->space->host->context, sampler->pointer, change);
+        state->space->host->warn_of_roughness(state->space->host->context, sampler->name, change);
     return most;
 }
 

@@ -1,5 +1,7 @@
 #include "space/space.h"
 
+#include <float.h>
+#include <math.h>
 #include <omp.h>
 
 #include "base/error.h"
@@ -26,9 +28,18 @@ static bool create_elements(pv_space *space) {
     return true;
 }
 
+static double rounding_of_data(const petrov_mesh_info *mesh) {
+    double magnification = 1;
+    for (int axis = 0; axis < mesh->dimension; axis++)
+        magnification =
+            fmax(magnification, fabs(mesh->lower[axis]) / (mesh->upper[axis] - mesh->lower[axis]));
+    return DBL_EPSILON * magnification;
+}
+
 petrov_status pv_space_create(pv_space *space, const pv_model *model, const petrov_mesh *mesh,
                               const pv_host *host, petrov_error *error) {
     *space = (pv_space){.model = model, .mesh = mesh, .host = host, .dimension = mesh->dimension};
+    space->rounding = rounding_of_data(&mesh->info);
     space->conditions = PV_TAKE(&space->pool, int32_t, mesh->boundary_count);
     if (!space->conditions || !create_elements(space))
         return pv_no_memory(error);

@@ -33,7 +33,7 @@ struct pv_host {
     petrov_vector_path path;
     int max_threads, threads;
     bool (*keep_going)(void *context);
-    void (*warn_of_roughness)(void *context, const char *pointer, double doubt);
+    void (*warn_of_roughness)(void *context, const char *name, double doubt);
     void *context;
 };
 
@@ -43,6 +43,7 @@ typedef struct {
     const petrov_mesh *mesh;
     const pv_host *host;
     int dimension;
+    double rounding;                                /* of a datum, relative; map coordinates magnify it */
     const pv_element *elements[PETROV_SHAPE_COUNT]; /* NULL for a shape that the mesh lacks */
     int u_size, q_size, trace_size, face_size;      /* the largest among them */
 

@@ -1,0 +1,60 @@
+#include "hybrid/source.h"
+#include "space/geometry.h"
+
+/* moments[time][u_size] */
+static void integrate_f(const pv_source *source, int index, int times, pv_lanes *moments,
+                        pv_scratch scratch) {
+    const pv_batch *batch = &source->f.space->batches[index];
+    const pv_tabulation *tabulation = source->f.quadrature.of[batch->shape];
+    const pv_points points = {.count = tabulation->rule->count};
+    const pv_lanes *weights = pv_volume_weights(batch, tabulation, &scratch);
+    const pv_lanes *cache = pv_sampler_cache(&source->f, index, &scratch);
+    pv_lanes *f = pv_take(&scratch, points.count);
+    pv_clear(moments, times * batch->element->u_size);
+    for (int time = 0; time < times; time++) {
+        pv_sample(&source->f, source->scalars + time * source->f.sizes.scalars, cache, &points, f, scratch);
+        for (int point = 0; point < points.count; point++)
+            f[point] *= weights[point];
+        pv_integrate(&tabulation->u, f, moments + time * batch->element->u_size, scratch);
+    }
+}
+
+static void integrate_once(void *context, int batch, pv_scratch scratch) {
+    const pv_source *source = context;
+    integrate_f(source, batch, 1, source->moments + (size_t)batch * source->f.space->u_size, scratch);
+}
+
+static void add_wells(const pv_source *source, int batch, int stages, int size, pv_lanes *loads) {
+    for (int k = source->first_contact[batch]; k < source->first_contact[batch + 1]; k++) {
+        const pv_contact *contact = &source->wells.contacts[k];
+        for (int stage = 0; stage < stages; stage++)
+            for (int i = 0; i < size; i++)
+                loads[stage * size + i][contact->lane] +=
+                    source->rates[contact->site].stages[stage] * contact->u[i];
+    }
+}
+
+void pv_source_loads(const pv_source *source, const pv_scheme *scheme, int batch, pv_lanes *loads,
+                     pv_scratch scratch) {
+    const pv_space *space = source->f.space;
+    const int size = space->batches[batch].element->u_size, stages = scheme->stage_count,
+              times = scheme->source.count;
+    if (source->vanishes) {
+        pv_clear(loads, stages * size);
+    } else if (source->moments) {
+        for (int stage = 0; stage < stages; stage++)
+            for (int i = 0; i < size; i++)
+                loads[stage * size + i] = source->moments[(size_t)batch * space->u_size + i];
+    } else if (times == stages) {
+        integrate_f(source, batch, times, loads, scratch);
+    } else {
+        pv_lanes *sampled = pv_take(&scratch, times * size);
+        integrate_f(source, batch, times, sampled, scratch);
+        for (int stage = 0; stage < stages; stage++)
+            pv_contract(scheme->source.to_stage[stage], 1, times, 1, size, sampled, loads + stage * size);
+    }
+    if (source->wells.count > 0)
+        add_wells(source, batch, stages, size, loads);
+}
+
+const pv_source_kernels PV_VARIANT(pv_source_kernel) = {integrate_once};

@@ -1,0 +1,185 @@
+#include "measure/norms.h"
+
+#include <math.h>
+
+#include "base/error.h"
+#include "space/resolution.h"
+
+enum { U = 1 << PV_OF_U, Q = 1 << PV_OF_Q, DIVERGENCE = 1 << PV_OF_DIVERGENCE, DUDT = 1 << PV_OF_DUDT };
+
+/* Each norm is the root of a sum of squares. */
+static const struct {
+    pv_time_sum sum;
+    unsigned squares;
+} NORMS[PETROV_NORM_COUNT] = {
+    [PETROV_U_L2L2] = {PV_OVER_TIME, U},
+    [PETROV_Q_L2L2] = {PV_OVER_TIME, Q},
+    [PETROV_Q_L2V] = {PV_OVER_TIME, Q | DIVERGENCE},
+    [PETROV_DTU_L2L2] = {PV_OVER_TIME, DUDT},
+    [PETROV_NATURAL] = {PV_OVER_TIME, U | DUDT | Q | DIVERGENCE},
+    [PETROV_U_NODES] = {PV_AT_NODE, U},
+    [PETROV_Q_GAUSS_L2] = {PV_OVER_GAUSS_TIMES, Q},
+    [PETROV_Q_GAUSS_V] = {PV_OVER_GAUSS_TIMES, Q | DIVERGENCE},
+};
+
+static bool is_steady(const petrov_problem *problem) {
+    return problem->scheme == PETROV_SCHEME_STEADY;
+}
+
+static unsigned wanted_squares(const petrov_problem *problem) {
+    unsigned squares = 0;
+    for (int norm = 0; norm < PETROV_NORM_COUNT; norm++)
+        squares |= problem->norms >> norm & 1 ? NORMS[norm].squares : 0;
+    return is_steady(problem) ? squares & ~(unsigned)DUDT : squares;
+}
+
+void pv_norms_from_squares(const petrov_problem *problem, const pv_squares *squares,
+                           double errors[PETROV_NORM_COUNT]) {
+    for (int norm = 0; norm < PETROV_NORM_COUNT; norm++) {
+        double sum = 0;
+        for (int square = 0; square < PV_SQUARE_COUNT; square++)
+            if ((NORMS[norm].squares & wanted_squares(problem)) >> square & 1)
+                sum += squares->of[is_steady(problem) ? PV_OVER_TIME : NORMS[norm].sum][square];
+        errors[norm] = problem->norms >> norm & 1 ? sqrt(sum) : NAN;
+    }
+}
+
+int pv_exact_fields(const pv_model *model, pv_node *nodes) {
+    int count = 0;
+    nodes[count++] = model->exact_u;
+    if (wanted_squares(model->problem) & Q) {
+        for (int axis = 0; axis < model->dimension; axis++)
+            nodes[count++] = model->exact_q[axis];
+        nodes[count++] = model->exact_divergence;
+    }
+    if (wanted_squares(model->problem) & DUDT)
+        nodes[count++] = model->exact_dudt;
+    return count;
+}
+
+/* Returns the Gauss points in a step through `time_points`. */
+static petrov_status refer_to_exact(pv_norms *norms, pv_space *space, pv_level_id level, int *time_points,
+                                    petrov_error *error) {
+    const petrov_problem *problem = space->model->problem;
+    pv_node nodes[6];
+    const pv_sampler_request request = {
+        .nodes = nodes,
+        .count = pv_exact_fields(space->model, nodes),
+        .pointer = "/exact",
+        .name = "the exact solution or one of its derivatives",
+        .purpose = PV_FOR_NORMS,
+        .with_flux = norms->with_flux,
+        .uses = fmax(1, pv_problem_step_count(problem, level.time_halvings) * (problem->r + 2)),
+        .cached = !is_steady(problem),
+        .divergences = norms->with_flux ? 1U << (1 + space->dimension) : 0,
+    };
+    PV_TRY(pv_sampler_create(&norms->exact, space, &request, &space->pool, error));
+    if (problem->quadrature == PETROV_QUADRATURE_ACCURATE && !is_steady(problem))
+        *time_points = pv_choose_time_points(&norms->exact, space, level.time_halvings, problem->r + 2);
+    return *time_points > 0 ? PETROV_OK : pv_no_memory(error);
+}
+
+petrov_status pv_norms_create(pv_norms *norms, const pv_stepper *stepper, pv_space *space, pv_level_id level,
+                              const pv_stepper *coarse, pv_level_id coarse_level, petrov_error *error) {
+    const petrov_problem *problem = space->model->problem;
+    *norms = (pv_norms){.stepper = stepper,
+                        .with_flux = wanted_squares(problem) & Q,
+                        .with_slope = wanted_squares(problem) & DUDT,
+                        .steps_per_coarse =
+                            coarse ? INT64_C(1) << (level.time_halvings - coarse_level.time_halvings) : 1};
+    for (int norm = 0; norm < PETROV_NORM_COUNT; norm++)
+        norms->wanted[is_steady(problem) ? PV_OVER_TIME : NORMS[norm].sum] |= problem->norms >> norm & 1;
+
+    /* r + 1 points are the paper's rule, and exact for the difference of two levels. */
+    int time_points = is_steady(problem) ? 1 : problem->r + 1;
+    if (!coarse) {
+        PV_TRY(refer_to_exact(norms, space, level, &time_points, error));
+    } else {
+        if (!pv_quadrature_create(space, pv_least_points(problem), PV_FOR_NORMS, true, &space->pool,
+                                  &norms->exact.quadrature))
+            return pv_no_memory(error);
+        PV_TRY(pv_comparison_create(&norms->comparison, coarse, space,
+                                    level.space_halvings - coarse_level.space_halvings,
+                                    &norms->exact.quadrature, error));
+    }
+    norms->in_step = pv_gauss(time_points);
+    norms->gauss_times = pv_gauss(problem->r > 1 ? problem->r : 1);
+    const int most_samples = time_points + norms->gauss_times.count + 1;
+    norms->samples = PV_TAKE(&space->pool, pv_time_sample, most_samples);
+    norms->scalars = PV_TAKE(&space->pool, double, most_samples * norms->exact.sizes.scalars);
+    norms->by_batch = PV_TAKE(&space->pool, pv_squares, space->batch_count);
+    return space->pool.failed ? pv_no_memory(error) : PETROV_OK;
+}
+
+/* At the reference time t of the last step; before the first step, at the start. */
+static void add_sample(pv_norms *norms, pv_time_sum sum, double weight, double t) {
+    const pv_solution *solution = &norms->stepper->solution, *coarse = &norms->comparison.carried;
+    pv_time_sample *sample = &norms->samples[norms->sample_count];
+    *sample = (pv_time_sample){.sum = sum, .weight = weight, .instant = pv_step_instant(&solution->step, t)};
+    const bool with_slope = norms->with_slope && sum == PV_OVER_TIME;
+    sample->value = sum == PV_AT_NODE ? pv_solution_end(solution) : pv_solution_at(solution, t);
+    if (with_slope)
+        sample->slope = pv_solution_slope(solution, t);
+    if (norms->exact.program) {
+        pv_program_at_time(norms->exact.program, sample->instant,
+                           norms->scalars + norms->sample_count * norms->exact.sizes.scalars);
+    } else {
+        const double coarse_t = ((double)norms->step_in_coarse + t) / (double)norms->steps_per_coarse;
+        sample->coarse_value = sum == PV_AT_NODE ? pv_solution_end(coarse) : pv_solution_at(coarse, coarse_t);
+        if (with_slope)
+            sample->coarse_slope = pv_solution_slope(coarse, coarse_t);
+    }
+    norms->sample_count++;
+}
+
+static void list_samples(pv_norms *norms) {
+    const pv_solution *solution = &norms->stepper->solution;
+    const double length = solution->step.length, steps = (double)norms->steps_per_coarse;
+    norms->sample_count = 0;
+    for (int k = 0; solution->scheme && norms->wanted[PV_OVER_TIME] && k < norms->in_step.count; k++)
+        add_sample(norms, PV_OVER_TIME, length * norms->in_step.weights[k], norms->in_step.points[k]);
+    for (int k = 0; solution->scheme && norms->wanted[PV_OVER_GAUSS_TIMES] && k < norms->gauss_times.count;
+         k++) {
+        /* The middle one of an odd count is the end of a finer step, to within rounding. */
+        const double t = norms->gauss_times.points[k] * steps - (double)norms->step_in_coarse;
+        if (t > 1e-9 && t <= 1 + 1e-9)
+            add_sample(norms, PV_OVER_GAUSS_TIMES, length * steps, t);
+    }
+    if (norms->wanted[PV_AT_NODE] &&
+        (!solution->scheme || norms->step_in_coarse + 1 == norms->steps_per_coarse))
+        add_sample(norms, PV_AT_NODE, 1, 1);
+}
+
+static petrov_status blame(const pv_norms *norms, petrov_error *error) {
+    for (int k = 0; k < norms->sample_count && norms->exact.program; k++)
+        PV_TRY(pv_sampler_blame(&norms->exact,
+                                norms->samples[k].sum == PV_AT_NODE ? 1 : norms->exact.sizes.outputs,
+                                norms->samples[k].instant, error));
+    return PV_FAIL(
+        error, PETROV_NOT_CONVERGED, "",
+        "the square of the error leaves the range of floating-point numbers at t = %.9g: choose other units",
+        norms->stepper->solution.step.end.t);
+}
+
+petrov_status pv_norms_add(pv_norms *norms, petrov_error *error) {
+    const pv_space *space = norms->stepper->space;
+    if (!norms->exact.program && norms->step_in_coarse == 0)
+        pv_comparison_update(&norms->comparison);
+    list_samples(norms);
+    if (norms->stepper->solution.scheme)
+        norms->step_in_coarse = (norms->step_in_coarse + 1) % norms->steps_per_coarse;
+    if (norms->sample_count == 0)
+        return PETROV_OK;
+    pv_for_each(space, space->batch_count, PV_PICK_VARIANT(pv_norm_kernel, space->host->path)->add_samples,
+                norms);
+    for (int sum = 0; sum < PV_SUM_COUNT; sum++)
+        for (int square = 0; square < PV_SQUARE_COUNT && norms->wanted[sum]; square++) {
+            double part = 0, *total = &norms->total.of[sum][square];
+            for (int batch = 0; batch < space->batch_count; batch++)
+                part += norms->by_batch[batch].of[sum][square];
+            if (!isfinite(part))
+                return blame(norms, error);
+            *total = sum == PV_AT_NODE ? fmax(*total, part) : *total + part;
+        }
+    return PETROV_OK;
+}

@@ -1,0 +1,24 @@
+/* The errors that rounding alone would give, below which an order of convergence means nothing.
+ *
+ * u is off by a multiple of the unit roundoff that grows with the mesh and with r. Each derivative in space
+ * multiplies that by about (p + 1)^2 / h, and one in time by (r + 1)^2 / tau. */
+#ifndef PV_MEASURE_ROUNDING_H
+#define PV_MEASURE_ROUNDING_H
+
+#include "measure/norms.h"
+
+typedef struct {
+    const pv_stepper *stepper;
+    double (*gains)[PV_OF_DUDT]; /* [batch]: from u's mean square to the squares of u, q and div q */
+    double peaks[PV_OF_DUDT];    /* of those squares, over time */
+    double duration, rates;      /* the sums over the steps of tau, and of 1 / tau */
+} pv_rounding;
+
+/* Lives in the space's pool; false without memory. */
+bool pv_rounding_create(pv_rounding *rounding, const pv_stepper *stepper, pv_space *space);
+
+/* Takes in the stepper's last step. */
+void pv_rounding_add(pv_rounding *rounding);
+void pv_rounding_levels(const pv_rounding *rounding, double levels[PETROV_NORM_COUNT]);
+
+#endif

@@ -1,0 +1,35 @@
+/* The solution at the end of a step, in numbers: its range, mass, outflow, probes and integrals. */
+#ifndef PV_MEASURE_SUMMARY_H
+#define PV_MEASURE_SUMMARY_H
+
+#include "hybrid/step.h"
+
+/* What is gathered from each batch; the integrals follow. */
+enum { PV_PART_MIN, PV_PART_MAX, PV_PART_MASS, PV_PART_INTEGRALS };
+
+typedef struct {
+    const pv_stepper *stepper;
+    pv_quadrature quadrature;
+    double *at_corners[PETROV_SHAPE_COUNT]; /* [corner][u_size] */
+    pv_sampler integrands;
+    double *scalars;
+    pv_sites probes;
+    int part_count;
+    double *parts;                           /* [batch][part_count] */
+    double *outflow, *at_probes, *integrals; /* what a petrov_summary points to */
+} pv_summarizer;
+
+/* Its arrays live in the space's pool, bar those of the summary, which live in `lasting`. */
+petrov_status pv_summarizer_create(pv_summarizer *summarizer, const pv_stepper *stepper, pv_space *space,
+                                   double steps, pv_pool *lasting, petrov_error *error);
+
+/* The summary is valid until the next call. */
+petrov_status pv_summarize(pv_summarizer *summarizer, petrov_summary *summary, petrov_error *error);
+
+typedef struct {
+    pv_task *gather; /* of a pv_summarizer, for each batch */
+} pv_summary_kernels;
+
+PV_DECLARE_VARIANTS(pv_summary_kernels, pv_summary_kernel);
+
+#endif

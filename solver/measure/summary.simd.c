@@ -1,0 +1,67 @@
+#include "measure/summary.h"
+
+#include "space/geometry.h"
+
+static void find_range(const pv_summarizer *summarizer, const pv_batch *batch, const pv_lanes *u,
+                       double *parts, pv_scratch scratch) {
+    const pv_tabulation *tabulation = summarizer->quadrature.of[batch->shape];
+    const int corners = batch->element->shape->corner_count, count = corners + tabulation->rule->count;
+    pv_lanes *values = pv_take(&scratch, count);
+    pv_contract(summarizer->at_corners[batch->shape], corners, batch->element->u_size, 1, 1, u, values);
+    pv_interpolate(&tabulation->u, u, values + corners, scratch);
+    pv_lanes low = values[0], high = values[0];
+    for (int point = 1; point < count; point++) {
+        low = PV_SELECT(values[point] < low, values[point], low);
+        high = PV_SELECT(values[point] > high, values[point], high);
+    }
+    parts[PV_PART_MIN] = low[0];
+    parts[PV_PART_MAX] = high[0];
+    for (int lane = 1; lane < batch->count; lane++) {
+        parts[PV_PART_MIN] = low[lane] < parts[PV_PART_MIN] ? low[lane] : parts[PV_PART_MIN];
+        parts[PV_PART_MAX] = high[lane] > parts[PV_PART_MAX] ? high[lane] : parts[PV_PART_MAX];
+    }
+}
+
+static void integrate(const pv_summarizer *summarizer, int index, const pv_lanes *end, double *integrals,
+                      pv_scratch scratch) {
+    const pv_sampler *integrands = &summarizer->integrands;
+    const pv_batch *batch = &integrands->space->batches[index];
+    const pv_tabulation *tabulation = integrands->quadrature.of[batch->shape];
+    const int count = tabulation->rule->count;
+    pv_lanes *fields = pv_take(&scratch, 4 * count),
+             *values = pv_take(&scratch, (size_t)integrands->sizes.outputs * count);
+    pv_interpolate(&tabulation->u, end, fields, scratch);
+    pv_flux_values(batch, tabulation, end + batch->element->u_size, fields + count, scratch);
+    const pv_points points = {
+        .count = count, .u = fields, .q = {fields + count, fields + 2 * count, fields + 3 * count}};
+    const pv_lanes *weights = pv_volume_weights(batch, tabulation, &scratch);
+    const pv_lanes *cache = pv_sampler_cache(integrands, index, &scratch);
+    pv_sample(integrands, summarizer->scalars, cache, &points, values, scratch);
+    for (int k = 0; k < integrands->sizes.outputs; k++) {
+        pv_lanes sum = {0};
+        for (int point = 0; point < count; point++)
+            sum += weights[point] * values[k * count + point];
+        integrals[k] = 0;
+        for (int lane = 0; lane < batch->count;
+             lane++) /* a spare lane lacks its wells, and may hold anything */
+            integrals[k] += sum[lane];
+    }
+}
+
+static void gather(void *context, int index, pv_scratch scratch) {
+    const pv_summarizer *summarizer = context;
+    const pv_stepper *stepper = summarizer->stepper;
+    const pv_batch *batch = &stepper->space->batches[index];
+    const pv_lanes *end = pv_solution_slot(&stepper->solution, index, stepper->solution.end_slot);
+    double *parts = summarizer->parts + (size_t)index * summarizer->part_count;
+    find_range(summarizer, batch, end, parts, scratch);
+    const pv_lanes *of_modes = pv_operator_of(&stepper->operators, index).mass;
+    pv_lanes mass = {0};
+    for (int mode = 0; mode < batch->element->u_size; mode++)
+        mass += of_modes[mode] * end[pv_modes_offset(batch->element) + mode];
+    parts[PV_PART_MASS] = pv_lane_dot(&mass, &batch->active);
+    if (summarizer->integrands.program)
+        integrate(summarizer, index, end, parts + PV_PART_INTEGRALS, scratch);
+}
+
+const pv_summary_kernels PV_VARIANT(pv_summary_kernel) = {gather};

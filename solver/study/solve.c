@@ -1,0 +1,162 @@
+/* Running a study. With an exact solution the levels run one after another. Without one, each is measured
+ * against the next, so all march in step and none stores more than its last step. */
+#include <math.h>
+#include <stdio.h>
+#include <time.h>
+
+#include "base/error.h"
+#include "problem/orders.h"
+#include "study/check.h"
+#include "study/level.h"
+
+typedef struct {
+    pv_pool pool;
+    pv_model model;
+    petrov_plan plan;
+    petrov_options options;
+    pv_host host;
+    pv_level *levels; /* [level_count] */
+    petrov_row *rows;
+    double seconds[PETROV_MAX_LEVELS];
+    int row;              /* the one being worked on */
+    double started, work; /* work done, in the plan's seconds */
+    bool warned_of_roughness;
+} study;
+
+static double now(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
+static bool report_progress(void *context) {
+    study *run = context;
+    const petrov_options *options = &run->options;
+    if (options->idle_threads) {
+        const int idle = options->idle_threads(options->context);
+        run->host.threads = idle < 1 ? 1 : idle > run->host.max_threads ? run->host.max_threads : idle;
+    }
+    if (!options->on_progress)
+        return true;
+    const int last = run->plan.level_count - 1;
+    const double fraction = fmin(run->work / run->plan.seconds[last], 1);
+    const petrov_progress progress = {
+        .fraction = fraction,
+        .seconds_left = fraction > 0.005 ? (now() - run->started) * (1 - fraction) / fraction : NAN,
+        .level = run->plan.sizes[run->model.has_exact ? run->row : last].level,
+    };
+    return options->on_progress(options->context, &progress);
+}
+
+static void warn_of_roughness(void *context, const char *name, double doubt) {
+    study *run = context;
+    if (!run->options.on_warning || run->warned_of_roughness)
+        return;
+    run->warned_of_roughness = true;
+    char detail[400];
+    snprintf(detail, sizeof detail,
+             "On level %d, %s jumps or peaks inside cells or steps, where the two finest quadrature rules "
+             "still differ "
+             "by %.0f%%. Let the cells and steps end where it jumps, or make them smaller there.",
+             run->plan.sizes[run->row].level, name, 100 * doubt);
+    run->options.on_warning(run->options.context, "rough_data", detail);
+}
+
+static petrov_status start_level(study *run, int row, petrov_error *error) {
+    const double before = now();
+    run->row = row;
+    if (!report_progress(run))
+        return pv_cancelled(error);
+    const pv_level_context context = {&run->model, &run->options, &run->host, &run->pool};
+    const pv_level *coarser = row > 0 && !run->model.has_exact ? &run->levels[row - 1] : NULL;
+    PV_TRY(pv_level_start(&run->levels[row], &context, row, coarser, error));
+    run->seconds[row] += now() - before;
+    return PETROV_OK;
+}
+
+static petrov_status advance_level(study *run, int row, petrov_error *error) {
+    const double before = now();
+    pv_level *level = &run->levels[row];
+    run->row = row;
+    PV_TRY(pv_level_advance(level, error));
+    run->seconds[row] += now() - before;
+    run->work += level->plan.seconds / fmax((double)level->plan.size.steps, 1);
+    return report_progress(run) ? PETROV_OK : pv_cancelled(error);
+}
+
+/* `measuring` is the level whose norms are this row's, if any. */
+static void fill_row(study *run, int row, const pv_level *measuring, petrov_reference reference) {
+    petrov_row *result = &run->rows[row];
+    *result = pv_level_row(&run->levels[row]);
+    result->seconds = run->seconds[row];
+    if (!measuring || !measuring->measured)
+        return;
+    double rounding[PETROV_NORM_COUNT];
+    result->reference = reference;
+    pv_norms_from_squares(run->model.problem, &measuring->norms.total, result->errors);
+    pv_rounding_levels(&measuring->rounding, rounding);
+    pv_observe_orders(result, row > 0 ? result - 1 : NULL, rounding);
+}
+
+static petrov_status deliver_row(study *run, int row, petrov_error *error) {
+    const bool going_on = !run->options.on_row || run->options.on_row(run->options.context, &run->rows[row]);
+    return going_on ? PETROV_OK : pv_cancelled(error);
+}
+
+static petrov_status run_one_by_one(study *run, petrov_error *error) {
+    for (int row = 0; row < run->plan.level_count; row++) {
+        PV_TRY(start_level(run, row, error));
+        while (run->levels[row].has_next_step)
+            PV_TRY(advance_level(run, row, error));
+        fill_row(run, row, &run->levels[row], PETROV_REFERENCE_EXACT);
+        pv_level_free(&run->levels[row]);
+        PV_TRY(deliver_row(run, row, error));
+    }
+    return PETROV_OK;
+}
+
+static petrov_status run_in_step(study *run, petrov_error *error) {
+    const int count = run->plan.level_count;
+    for (int row = 0; row < count; row++)
+        PV_TRY(start_level(run, row, error));
+    /* Before each step of the finest level, every level whose own step starts there takes it. */
+    const pv_level *finest = &run->levels[count - 1];
+    for (int64_t step = 0; finest->has_next_step; step++)
+        for (int row = 0; row < count; row++)
+            if (step % (INT64_C(1) << (finest->id.time_halvings - run->levels[row].id.time_halvings)) == 0)
+                PV_TRY(advance_level(run, row, error));
+    for (int row = 0; row < count; row++)
+        fill_row(run, row, row + 1 < count ? &run->levels[row + 1] : NULL, PETROV_REFERENCE_NEXT_LEVEL);
+    if (finest->measured)
+        pv_extrapolate_errors(run->model.problem, run->rows, count);
+    for (int row = 0; row < count; row++)
+        PV_TRY(deliver_row(run, row, error));
+    return PETROV_OK;
+}
+
+static petrov_status run_study(study *run, const petrov_problem *problem, petrov_error *error) {
+    PV_TRY(pv_admit(problem, &run->options, &run->model, &run->plan, error));
+    run->levels = PV_TAKE(&run->pool, pv_level, problem->level_count);
+    run->rows = PV_TAKE(&run->pool, petrov_row, problem->level_count);
+    if (run->pool.failed)
+        return pv_no_memory(error);
+    const int threads = run->options.threads > 1 ? run->options.threads : 1;
+    run->host = (pv_host){
+        pv_vector_path(run->options.vector_path), threads, threads, report_progress, warn_of_roughness, run};
+    run->started = now();
+    PV_TRY(run->model.has_exact ? run_one_by_one(run, error) : run_in_step(run, error));
+    return pv_warn_of_low_order(&run->model, run->rows, problem->level_count, &run->options, error);
+}
+
+petrov_status petrov_solve(const petrov_problem *problem, const petrov_options *options,
+                           petrov_error *error) {
+    study run = {.options = options ? *options : (petrov_options){0}};
+    const petrov_status status = run_study(&run, problem, error);
+    for (int row = 0; run.levels && row < problem->level_count; row++)
+        pv_level_free(&run.levels[row]);
+    pv_model_free(&run.model);
+    pv_pool_free(&run.pool);
+    if (status == PETROV_OK && error)
+        *error = (petrov_error){0};
+    return status;
+}
