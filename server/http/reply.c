@@ -68,17 +68,13 @@ void reply_empty(struct request *request, int status) {
     answer(request, status, NULL, MHD_create_response_from_buffer(0, NULL, MHD_RESPMEM_PERSISTENT));
 }
 
-static json_t *detail_from(const char *format, va_list arguments) {
-    char text[1536];
-    vsnprintf(text, sizeof text, format, arguments);
-    return text_json_string(text);
-}
-
-static void problem(struct request *request, int status, json_t *more, const char *format,
-                    va_list arguments) {
+__attribute__((format(printf, 4, 0))) static void problem(struct request *request, int status, json_t *more,
+                                                          const char *format, va_list arguments) {
+    char detail[1536];
+    vsnprintf(detail, sizeof detail, format, arguments);
     json_t *body =
         json_pack("{s:s, s:s, s:i, s:o}", "type", "about:blank", "title", MHD_get_reason_phrase_for(status),
-                  "status", status, "detail", detail_from(format, arguments));
+                  "status", status, "detail", text_json_string(detail));
     if (more)
         json_object_update_new(body, more);
     if (request->faults_are_findings && (status == 400 || status == 422)) {

@@ -234,7 +234,8 @@ static bool prepare(struct local_executor *local, const char *folder) {
     local->board = mmap(NULL, sizeof *local->board, PROT_READ | PROT_WRITE, MAP_SHARED, local->board_file, 0);
     if (local->board == MAP_FAILED)
         return false;
-    local->board->threads = local->board->threads_now = local->options.threads;
+    local->board->threads = local->options.threads;
+    local->board->threads_now = local->options.threads;
     return outlast_old_workers(local->lock);
 }
 

@@ -78,9 +78,8 @@ bool listener_resolve(const char *text, listener *place) {
     }
     /* Of a name's addresses, IPv4 is the one that every client tries. */
     const struct addrinfo *chosen = found;
-    while (chosen && chosen->ai_family != AF_INET)
+    while (chosen->ai_family != AF_INET && chosen->ai_next)
         chosen = chosen->ai_next;
-    chosen = chosen ? chosen : found;
     memcpy(&place->address, chosen->ai_addr, chosen->ai_addrlen);
     place->address_size = chosen->ai_addrlen;
     place->loopback = is_loopback(&place->address);
