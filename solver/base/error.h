@@ -23,7 +23,7 @@ static inline petrov_status pv_no_memory(petrov_error *error) {
     return PV_FAIL(error, PETROV_NO_MEMORY, "", "out of memory");
 }
 
-static inline petrov_status pv_cancelled(petrov_error *error) {
+static inline petrov_status pv_stopped(petrov_error *error) {
     return PV_FAIL(error, PETROV_CANCELLED, "", "cancelled");
 }
 

@@ -84,7 +84,7 @@ static petrov_status link_points(pv_comparison *comparison, pv_space *fine, cons
         return pv_no_memory(error);
     for (int32_t cell = 0; cell < fine->mesh->cell_count; cell++) {
         if (cell % 1024 == 0 && !fine->host->keep_going(fine->host->context))
-            return pv_cancelled(error);
+            return pv_stopped(error);
         const pv_rule *rule = comparison->quadrature->of[fine->mesh->shapes[cell]]->rule;
         for (size_t point = 0; point < count; point++)
             if (!find_in_coarse(comparison, locator, cell, rule->points[point],

@@ -106,7 +106,7 @@ petrov_status pv_for_each_patiently(const pv_space *space, int count, pv_task *t
     const int chunk = space->host->max_threads * larger(2, (1 << 20) / (space->q_size * space->q_size));
     for (int first = 0; first < count; first += chunk) {
         if (!space->host->keep_going(space->host->context))
-            return pv_cancelled(error);
+            return pv_stopped(error);
         run_range(space, first, count - first > chunk ? first + chunk : count, task, context);
     }
     return PETROV_OK;

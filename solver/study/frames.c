@@ -47,7 +47,7 @@ petrov_status pv_frames_deliver(pv_frames *frames, const petrov_options *options
         pv_for_each(space, space->batch_count, copy_batch, frames);
         pv_field_stamp(frames->field, frames->next, (pv_instant){t, fmin(t, step->end.inside)});
         if (!options->on_field(options->context, frames->field))
-            return pv_cancelled(error);
+            return pv_stopped(error);
     }
     return PETROV_OK;
 }

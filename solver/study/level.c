@@ -131,7 +131,7 @@ petrov_status pv_level_advance(pv_level *level, petrov_error *error) {
     if (options->on_step || !level->has_next_step)
         PV_TRY(pv_summarize(&level->summarizer, &level->final, error));
     if (options->on_step && !options->on_step(options->context, level->id.number, &level->final))
-        return pv_cancelled(error);
+        return pv_stopped(error);
     return PETROV_OK;
 }
 

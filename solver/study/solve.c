@@ -66,7 +66,7 @@ static petrov_status start_level(study *run, int row, petrov_error *error) {
     const double before = now();
     run->row = row;
     if (!report_progress(run))
-        return pv_cancelled(error);
+        return pv_stopped(error);
     const pv_level_context context = {&run->model, &run->options, &run->host, &run->pool};
     const pv_level *coarser = row > 0 && !run->model.has_exact ? &run->levels[row - 1] : NULL;
     PV_TRY(pv_level_start(&run->levels[row], &context, row, coarser, error));
@@ -81,7 +81,7 @@ static petrov_status advance_level(study *run, int row, petrov_error *error) {
     PV_TRY(pv_level_advance(level, error));
     run->seconds[row] += now() - before;
     run->work += level->plan.seconds / fmax((double)level->plan.size.steps, 1);
-    return report_progress(run) ? PETROV_OK : pv_cancelled(error);
+    return report_progress(run) ? PETROV_OK : pv_stopped(error);
 }
 
 /* `measuring` is the level whose norms are this row's, if any. */
@@ -100,7 +100,7 @@ static void fill_row(study *run, int row, const pv_level *measuring, petrov_refe
 
 static petrov_status deliver_row(study *run, int row, petrov_error *error) {
     const bool going_on = !run->options.on_row || run->options.on_row(run->options.context, &run->rows[row]);
-    return going_on ? PETROV_OK : pv_cancelled(error);
+    return going_on ? PETROV_OK : pv_stopped(error);
 }
 
 static petrov_status run_one_by_one(study *run, petrov_error *error) {
