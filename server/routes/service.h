@@ -10,6 +10,8 @@
 #include "store/jobs.h"
 #include "store/store.h"
 
+#include <pthread.h>
+
 struct service {
     struct store *store;
     struct queue *queue;
@@ -23,6 +25,7 @@ struct service {
     bool needs_token;
     int64_t started;
     _Atomic int downloads;
+    pthread_mutex_t large_check;
 };
 
 /* Every list of routes; ends with NULL. */
@@ -83,7 +86,11 @@ job_setting service_job_setting(mesh_loan *loan, int64_t lane);
 /* After job_free(). */
 void service_end_loan(mesh_loan *loan);
 
-/* Reads and checks a job; 422 if it is bad. Call job_free() whatever it returns. */
+/* job_check(), in turn with other large jobs. */
+job_status service_check(struct service *service, job_spec *spec);
+
+/* Reads a job with service_job_setting()'s setting, and checks it; 422 if it is bad. Call job_free() whatever
+ * it returns. */
 bool service_check_job(struct request *request, job_spec *spec, const json_t *job,
                        const job_setting *setting);
 

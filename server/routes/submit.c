@@ -6,8 +6,11 @@
 #include "routes/mesh_cache.h"
 #include "text/json_write.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
+
+enum { LARGE_MESH = 100000 }; /* cells */
 
 void service_end_loan(mesh_loan *loan) {
     if (loan->mesh)
@@ -36,10 +39,31 @@ job_setting service_job_setting(mesh_loan *loan, int64_t lane) {
                          .fields_on_request = lane != LANE_SINGLE};
 }
 
+static double first_level_cells(const petrov_problem *problem) {
+    const petrov_domain *domain = &problem->domain;
+    int dimension = domain->mesh ? petrov_mesh_describe(domain->mesh).dimension : domain->dimension;
+    double cells = domain->mesh ? (double)petrov_mesh_describe(domain->mesh).cells : 1;
+    for (int axis = 0; !domain->mesh && axis < dimension; axis++)
+        cells *= (double)domain->cells[axis];
+    bool refined = problem->levels && problem->level_count > 0 && problem->refine != PETROV_REFINE_TIME;
+    return refined ? cells * exp2((double)dimension * problem->levels[0]) : cells;
+}
+
+/* A check builds the first level's mesh, so many short requests at once could take all the daemon's memory.
+ */
+job_status service_check(struct service *service, job_spec *spec) {
+    if (first_level_cells(&spec->problem) <= LARGE_MESH)
+        return job_check(spec);
+    pthread_mutex_lock(&service->large_check);
+    job_status status = job_check(spec);
+    pthread_mutex_unlock(&service->large_check);
+    return status;
+}
+
 bool service_check_job(struct request *request, job_spec *spec, const json_t *job,
                        const job_setting *setting) {
     job_read(spec, job, setting);
-    job_status status = job_check(spec);
+    job_status status = service_check(((mesh_loan *)setting->context)->service, spec);
     if (status == JOB_REFUSED)
         service_refuse(request, json_incref(spec->faults));
     else if (status == JOB_NO_MEMORY)

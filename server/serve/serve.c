@@ -120,7 +120,7 @@ static void stop(struct daemon *self) {
 }
 
 int serve_main(int argc, char **argv) {
-    struct daemon self = {0};
+    struct daemon self = {.service.large_check = PTHREAD_MUTEX_INITIALIZER};
     int status;
     if (!serve_options_read(argc, argv, &self.options, &status))
         return status;
