@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
     int count;
     const pv_lanes *x[3], *normal[3]; /* [count] each */
-    const pv_lanes *region;           /* [1]: the index of each lane's region, or -1 */
+    const pv_lanes *region;           /* [1]: each lane's entry of mesh->regions */
     const pv_lanes *u, *q[3];         /* [count] each; read by pv_program_run alone */
 } pv_points;
 
@@ -30,7 +30,8 @@ typedef struct {
     size_t scratch; /* pv_lanes of work space for each thread, whatever the count */
 } pv_program_sizes;
 
-/* Lives in `pool`, and borrows only the problem's grids, tables and callbacks; NULL without memory. */
+/* Lives in `pool` and borrows the nodes' sources (see source.h); NULL without memory. It adds nodes to the
+ * graph, so only one thread may compile at a time. */
 const pv_program *pv_program_compile(pv_graph *graph, const pv_node *outputs, int count,
                                      petrov_vector_path path, pv_pool *pool);
 pv_program_sizes pv_program_size(const pv_program *program);

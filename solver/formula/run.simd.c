@@ -1,0 +1,251 @@
+/* The loops of a program, in the widest vectors of each instruction set. Functions come from SLEEF, or on
+ * the plain path from the C library. */
+#include "formula/code.h"
+
+#if defined(__AVX512F__)
+#define WIDTH 8
+#define SLEEF(name, accuracy) Sleef_##name##d8_##accuracy##avx512f
+#define SQUARE_ROOT _mm512_sqrt_pd
+#elif defined(__AVX2__) && defined(__FMA__)
+#define WIDTH 4
+#define SLEEF(name, accuracy) Sleef_##name##d4_##accuracy##avx2
+#define SQUARE_ROOT _mm256_sqrt_pd
+#else
+#define WIDTH 2
+#endif
+
+#ifdef SLEEF
+#include <immintrin.h>
+#include <sleef.h>
+#endif
+
+typedef double vector __attribute__((vector_size(WIDTH * sizeof(double)), may_alias));
+typedef int64_t mask __attribute__((vector_size(WIDTH * sizeof(int64_t)), may_alias));
+
+enum { PER_LANES = PV_LANES / WIDTH };
+
+/* The points start ... start + length / PER_LANES of a frame. */
+typedef struct {
+    const pv_frame *frame;
+    int start, length, register_length;
+} chunk;
+
+PV_INLINE vector *array_at(const chunk *c, pv_address address) {
+    const pv_lanes *bank = c->frame->banks[address.bank];
+    if (address.bank == PV_BANK_SCRATCH)
+        return (vector *)(bank + (size_t)address.index * c->register_length);
+    return (vector *)(bank + (size_t)address.index * c->frame->count + c->start);
+}
+
+PV_INLINE vector spread(double number) {
+    return number - (vector){0};
+}
+
+PV_INLINE vector choose(mask condition, vector yes, vector no) {
+    return (vector)((condition & (mask)yes) | (~condition & (mask)no));
+}
+
+/* All bits set are a NaN. */
+PV_INLINE vector undefined_with(vector a, vector b, vector result) {
+    return (vector)((mask)result | (a != a) | (b != b)); // NOLINT(misc-redundant-expression)
+}
+
+/* With constant counts the compiler unrolls the terms, and keeps scales and pointers in registers. */
+PV_INLINE void sum_terms(const pv_instruction *instruction, const chunk *c, int singles, int pairs) {
+    const double *scalars = c->frame->scalars;
+    const vector offset = spread(scalars[instruction->offset]), *in[PV_MAX_INPUTS];
+    vector scales[PV_MAX_TERMS], *out = array_at(c, instruction->out[0]);
+#pragma GCC unroll 8
+    for (int k = 0; k < singles + pairs; k++)
+        scales[k] = spread(scalars[instruction->scales[k]]);
+#pragma GCC unroll 8
+    for (int k = 0; k < singles + 2 * pairs; k++)
+        in[k] = array_at(c, instruction->in[k]);
+    const ptrdiff_t length = c->length;
+    for (ptrdiff_t i = 0; i < length; i++) {
+        vector sum = offset;
+#pragma GCC unroll 4
+        for (int k = 0; k < singles; k++)
+            sum += scales[k] * in[k][i];
+#pragma GCC unroll 4
+        for (int k = 0; k < pairs; k++)
+            sum += scales[singles + k] * in[singles + 2 * k][i] * in[singles + 2 * k + 1][i];
+        out[i] = sum;
+    }
+}
+
+#define SUM_CASE(singles, pairs)                                                                             \
+    case (singles) * (PV_MAX_TERMS + 1) + (pairs):                                                           \
+        sum_terms(instruction, c, singles, pairs);                                                           \
+        break
+
+static void run_sum(const pv_instruction *instruction, const chunk *c) {
+    switch (instruction->singles * (PV_MAX_TERMS + 1) + instruction->pairs) {
+        SUM_CASE(0, 0);
+        SUM_CASE(0, 1);
+        SUM_CASE(0, 2);
+        SUM_CASE(0, 3);
+        SUM_CASE(0, 4);
+        SUM_CASE(1, 0);
+        SUM_CASE(1, 1);
+        SUM_CASE(1, 2);
+        SUM_CASE(1, 3);
+        SUM_CASE(2, 0);
+        SUM_CASE(2, 1);
+        SUM_CASE(2, 2);
+        SUM_CASE(3, 0);
+        SUM_CASE(3, 1);
+        SUM_CASE(4, 0);
+    }
+}
+
+#define FUNCTION_CASE(op, function)                                                                          \
+    case op:                                                                                                 \
+        for (int i = 0; i < length; i++)                                                                     \
+            out[i] = function(scale * in[i]);                                                                \
+        break
+
+static void apply_function(pv_op op, double scale, const vector *in, vector *out, int length) {
+    switch (op) {
+#ifdef SLEEF
+        FUNCTION_CASE(PV_OP_SQRT, SQUARE_ROOT);
+        FUNCTION_CASE(PV_OP_EXP, SLEEF(exp, u10));
+        FUNCTION_CASE(PV_OP_LOG, SLEEF(log, u35));
+        FUNCTION_CASE(PV_OP_LOG10, SLEEF(log10, u10));
+        FUNCTION_CASE(PV_OP_SIN, SLEEF(sin, u35));
+        FUNCTION_CASE(PV_OP_COS, SLEEF(cos, u35));
+        FUNCTION_CASE(PV_OP_TAN, SLEEF(tan, u35));
+        FUNCTION_CASE(PV_OP_ASIN, SLEEF(asin, u35));
+        FUNCTION_CASE(PV_OP_ACOS, SLEEF(acos, u35));
+        FUNCTION_CASE(PV_OP_ATAN, SLEEF(atan, u35));
+        FUNCTION_CASE(PV_OP_SINH, SLEEF(sinh, u35));
+        FUNCTION_CASE(PV_OP_COSH, SLEEF(cosh, u35));
+        FUNCTION_CASE(PV_OP_TANH, SLEEF(tanh, u35));
+        FUNCTION_CASE(PV_OP_ERF, SLEEF(erf, u10));
+        FUNCTION_CASE(PV_OP_ERFC, SLEEF(erfc, u15));
+#endif
+    default:
+        for (int i = 0; i < length; i++)
+            for (int lane = 0; lane < WIDTH; lane++)
+                out[i][lane] = pv_apply_function(op, scale * in[i][lane]);
+    }
+}
+
+static void run_sincos(const pv_instruction *instruction, const chunk *c) {
+    const double scale = c->frame->scalars[instruction->scales[0]];
+    const vector *in = array_at(c, instruction->in[0]);
+    vector *sines = array_at(c, instruction->out[0]), *cosines = array_at(c, instruction->out[1]);
+    for (int i = 0; i < c->length; i++) {
+        const vector angle = scale * in[i];
+#ifdef SLEEF
+        const __auto_type both = SLEEF(sincos, u35)(angle);
+        sines[i] = both.x;
+        cosines[i] = both.y;
+#else
+        for (int lane = 0; lane < WIDTH; lane++) {
+            sines[i][lane] = sin(angle[lane]);
+            cosines[i][lane] = cos(angle[lane]);
+        }
+#endif
+    }
+}
+
+/* Element i is at[i & moving]: all bits for an array, none for a scalar. */
+typedef struct {
+    const vector *at;
+    int moving;
+} stream;
+
+static void apply_by_lane(const pv_expression *expression, const stream *in, vector *out, int length) {
+    for (int i = 0; i < length; i++)
+        for (int lane = 0; lane < WIDTH; lane++) {
+            double operands[PV_MAX_OPERANDS];
+            for (int k = 0; k < expression->operand_count; k++)
+                operands[k] = in[k].at[i & in[k].moving][lane];
+            out[i][lane] = pv_apply(expression, operands);
+        }
+}
+
+#define GENERAL_CASE(op, result)                                                                             \
+    case op:                                                                                                 \
+        for (int i = 0; i < length; i++) {                                                                   \
+            const vector a = first.at[i & first.moving], b = second.at[i & second.moving];                   \
+            out[i] = undefined_with(a, b, result);                                                           \
+        }                                                                                                    \
+        break
+
+static void apply_general(const pv_expression *expression, const stream *in, vector *out, int length) {
+    const stream first = in[0], second = in[expression->operand_count == 2];
+    const vector zero = {0}, one = spread(1);
+    switch (expression->op) {
+        GENERAL_CASE(PV_OP_DIVIDE, a / b);
+        GENERAL_CASE(PV_OP_MIN, choose(a < b, a, b));
+        GENERAL_CASE(PV_OP_MAX, choose(a > b, a, b));
+        GENERAL_CASE(PV_OP_LESS, choose(a < b, one, zero));
+        GENERAL_CASE(PV_OP_LESS_EQUAL, choose(a <= b, one, zero));
+        GENERAL_CASE(PV_OP_EQUAL, choose(a == b, one, zero));
+        GENERAL_CASE(PV_OP_UNEQUAL, choose(a != b, one, zero));
+        GENERAL_CASE(PV_OP_IF, choose(a != 0, in[1].at[i & in[1].moving], in[2].at[i & in[2].moving]));
+        GENERAL_CASE(PV_OP_ABS, (vector)((mask)a & INT64_MAX));
+        GENERAL_CASE(PV_OP_SIGN, choose(a > 0, one, choose(a < 0, -one, a)));
+#ifdef SLEEF
+        GENERAL_CASE(PV_OP_FLOOR, SLEEF(floor, )(a));
+        GENERAL_CASE(PV_OP_POW, SLEEF(pow, u10)(a, b));
+        GENERAL_CASE(PV_OP_ATAN2, SLEEF(atan2, u35)(a, b));
+#endif
+    default:
+        apply_by_lane(expression, in, out, length);
+    }
+}
+
+static void run_general(const pv_instruction *instruction, const chunk *c) {
+    vector scalars[PV_MAX_OPERANDS], *out = array_at(c, instruction->out[0]);
+    stream in[PV_MAX_OPERANDS] = {0};
+    if (instruction->expression.op == PV_OP_BY_REGION) {
+        in[0] = (stream){(const vector *)c->frame->banks[PV_OP_REGION], PER_LANES - 1};
+        apply_by_lane(&instruction->expression, in, out, PER_LANES);
+        for (int i = PER_LANES; i < c->length; i++)
+            out[i] = out[i % PER_LANES];
+        return;
+    }
+    for (int k = 0; k < instruction->input_count; k++) {
+        const pv_address address = instruction->in[k];
+        if (address.bank == PV_BANK_SCALARS) {
+            scalars[k] = spread(c->frame->scalars[address.index]);
+            in[k] = (stream){scalars + k, 0};
+        } else {
+            in[k] = (stream){array_at(c, address), -1};
+        }
+    }
+    apply_general(&instruction->expression, in, out, c->length);
+}
+
+static void run_chunk(const pv_code *code, const chunk *c) {
+    for (const pv_instruction *instruction = code->instructions;
+         instruction < code->instructions + code->count; instruction++)
+        switch (instruction->action) {
+        case PV_DO_SUM:
+            run_sum(instruction, c);
+            break;
+        case PV_DO_FUNCTION:
+            apply_function(instruction->expression.op, c->frame->scalars[instruction->scales[0]],
+                           array_at(c, instruction->in[0]), array_at(c, instruction->out[0]), c->length);
+            break;
+        case PV_DO_SINCOS:
+            run_sincos(instruction, c);
+            break;
+        case PV_DO_GENERAL:
+            run_general(instruction, c);
+            break;
+        }
+}
+
+static void run(const pv_code *code, const pv_frame *frame) {
+    for (int start = 0, size = 0; start < frame->count; start += size) {
+        const int left = frame->count - start;
+        size = left <= code->chunk ? left : left < 2 * code->chunk ? left / 2 : code->chunk;
+        run_chunk(code, &(chunk){frame, start, size * PER_LANES, code->chunk});
+    }
+}
+
+const pv_formula_kernels PV_VARIANT(pv_formula_kernels) = {run};
