@@ -19,15 +19,14 @@ typedef enum {
     /* offset + sum of scale in (the first `singles` inputs) + sum of scale in in (the `pairs` after them) */
     PV_DO_SUM,
     PV_DO_FUNCTION, /* expression.op (scale in) */
-    PV_DO_SINCOS,   /* sin and cos (scale in) */
     PV_DO_GENERAL,  /* expression.op of the inputs, which may be scalars */
 } pv_action;
 
 typedef struct {
     pv_action action;
-    int singles, pairs, input_count, output_count;
+    int singles, pairs, input_count;
     int32_t offset, scales[PV_MAX_TERMS]; /* indices of scalars */
-    pv_address out[2], in[PV_MAX_INPUTS];
+    pv_address out, in[PV_MAX_INPUTS];
     pv_expression expression;
 } pv_instruction;
 

@@ -11,9 +11,8 @@ enum { NOWHERE = -1, UNPLACED = -1 };
 
 typedef struct {
     int32_t uses, last_use;
-    int32_t scalar;       /* its index among the scalars, if it is uniform */
-    int32_t sine, cosine; /* the entries that are sin and cos of it, or 0 */
-    bool needed;          /* in an array of its own */
+    int32_t scalar; /* its index among the scalars, if it is uniform */
+    bool needed;    /* in an array of its own */
     pv_address home;
 } usage;
 
@@ -106,35 +105,25 @@ static void choose_sum(emitter *e, int32_t position, pv_instruction *sum) {
 }
 
 static pv_instruction *prepend(emitter *e, pv_address out) {
-    *--e->first = (pv_instruction){.output_count = 1, .out = {out}};
+    *--e->first = (pv_instruction){.out = out};
     return e->first;
 }
 
 static void choose_instruction(emitter *e, int32_t position) {
     const pv_expression *entry = e->tape.entries + position;
-    const usage *argument = e->usages + entry->operands[0];
-    const bool twinned =
-        (entry->op == PV_OP_SIN || entry->op == PV_OP_COS) && argument->sine && argument->cosine;
-    if (twinned && position > (argument->sine < argument->cosine ? argument->sine : argument->cosine))
-        return;
     pv_instruction *instruction = prepend(e, (pv_address){UNPLACED, position});
     instruction->expression = *entry;
     if (entry->op == PV_OP_ADD || entry->op == PV_OP_MULTIPLY) {
         choose_sum(e, position, instruction);
     } else if (entry->op >= PV_OP_SQRT && entry->op <= PV_OP_ERFC) {
         int32_t operand = entry->operands[0];
-        instruction->action = twinned ? PV_DO_SINCOS : PV_DO_FUNCTION;
+        instruction->action = PV_DO_FUNCTION;
         instruction->scales[0] = take_scale(e, &operand, true);
         add_input(e, instruction, operand);
     } else {
         instruction->action = PV_DO_GENERAL;
         for (int k = 0; k < entry->operand_count; k++)
             add_input(e, instruction, entry->operands[k]);
-    }
-    if (twinned) {
-        instruction->output_count = 2;
-        instruction->out[0].index = argument->sine;
-        instruction->out[1] = (pv_address){UNPLACED, argument->cosine};
     }
 }
 
@@ -180,15 +169,12 @@ static void place(emitter *e, pv_code *code) {
                 read->last_use = NOWHERE;
             }
         }
-        for (pv_address *out = instruction->out; out < instruction->out + instruction->output_count; out++) {
-            if (out->bank != UNPLACED)
-                continue;
-            pv_address *home = &e->usages[out->index].home;
-            if (home->bank == UNPLACED)
-                *home =
-                    (pv_address){PV_BANK_SCRATCH, spare_count ? e->spare[--spare_count] : code->registers++};
-            *out = *home;
-        }
+        if (instruction->out.bank != UNPLACED)
+            continue;
+        pv_address *home = &e->usages[instruction->out.index].home;
+        if (home->bank == UNPLACED)
+            *home = (pv_address){PV_BANK_SCRATCH, spare_count ? e->spare[--spare_count] : code->registers++};
+        instruction->out = *home;
     }
 }
 
@@ -265,10 +251,6 @@ static void count_uses(emitter *e) {
         e->usages[i].home.bank = UNPLACED;
         for (int k = 0; k < entry->operand_count; k++)
             e->usages[entry->operands[k]].uses++;
-        if (entry->op == PV_OP_SIN)
-            e->usages[entry->operands[0]].sine = i;
-        if (entry->op == PV_OP_COS)
-            e->usages[entry->operands[0]].cosine = i;
     }
     for (int root = 0; root < e->tape.root_count; root++)
         e->usages[e->tape.roots[root]].uses++;

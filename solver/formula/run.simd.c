@@ -1,26 +1,49 @@
-/* The loops of a program, in the widest vectors of each instruction set. Functions come from SLEEF, or on
- * the plain path from the C library. */
+/* The loops of a program, in the widest vectors of each instruction set. Functions come from glibc's vector
+ * library, which -lm brings along; without it, and on the plain path, they are called lane by lane. */
 #include "formula/code.h"
 
 #if defined(__AVX512F__)
+#include <immintrin.h>
 #define WIDTH 8
-#define SLEEF(name, accuracy) Sleef_##name##d8_##accuracy##avx512f
+#define MVEC_NAME(arguments, name) "_ZGVeN8" arguments "_" #name
 #define SQUARE_ROOT _mm512_sqrt_pd
-#elif defined(__AVX2__) && defined(__FMA__)
+#define FLOOR _mm512_floor_pd
+#elif defined(__AVX2__)
+#include <immintrin.h>
 #define WIDTH 4
-#define SLEEF(name, accuracy) Sleef_##name##d4_##accuracy##avx2
+#define MVEC_NAME(arguments, name) "_ZGVdN4" arguments "_" #name
 #define SQUARE_ROOT _mm256_sqrt_pd
+#define FLOOR _mm256_floor_pd
 #else
 #define WIDTH 2
 #endif
 
-#ifdef SLEEF
-#include <immintrin.h>
-#include <sleef.h>
+#if WIDTH > 2 && defined(__GLIBC__) && __GLIBC_MINOR__ >= 35
+#define HAS_MVEC
 #endif
 
 typedef double vector __attribute__((vector_size(WIDTH * sizeof(double)), may_alias));
 typedef int64_t mask __attribute__((vector_size(WIDTH * sizeof(int64_t)), may_alias));
+
+#ifdef HAS_MVEC
+#define DECLARE(name) vector pv_vector_##name(vector) __asm__(MVEC_NAME("v", name))
+DECLARE(exp);
+DECLARE(log);
+DECLARE(log10);
+DECLARE(sin);
+DECLARE(cos);
+DECLARE(tan);
+DECLARE(asin);
+DECLARE(acos);
+DECLARE(atan);
+DECLARE(sinh);
+DECLARE(cosh);
+DECLARE(tanh);
+DECLARE(erf);
+DECLARE(erfc);
+vector pv_vector_pow(vector, vector) __asm__(MVEC_NAME("vv", pow));
+vector pv_vector_atan2(vector, vector) __asm__(MVEC_NAME("vv", atan2));
+#endif
 
 enum { PER_LANES = PV_LANES / WIDTH };
 
@@ -54,7 +77,7 @@ PV_INLINE vector undefined_with(vector a, vector b, vector result) {
 PV_INLINE void sum_terms(const pv_instruction *instruction, const chunk *c, int singles, int pairs) {
     const double *scalars = c->frame->scalars;
     const vector offset = spread(scalars[instruction->offset]), *in[PV_MAX_INPUTS];
-    vector scales[PV_MAX_TERMS], *out = array_at(c, instruction->out[0]);
+    vector scales[PV_MAX_TERMS], *out = array_at(c, instruction->out);
 #pragma GCC unroll 8
     for (int k = 0; k < singles + pairs; k++)
         scales[k] = spread(scalars[instruction->scales[k]]);
@@ -99,6 +122,14 @@ static void run_sum(const pv_instruction *instruction, const chunk *c) {
     }
 }
 
+#ifdef HAS_MVEC
+/* The far tail of a Gaussian is 0 here, for the library would take it lane by lane. */
+PV_INLINE vector exponential(vector a) {
+    const mask tiny = a < -707;
+    return choose(tiny, spread(0), pv_vector_exp(choose(tiny, spread(0), a)));
+}
+#endif
+
 #define FUNCTION_CASE(op, function)                                                                          \
     case op:                                                                                                 \
         for (int i = 0; i < length; i++)                                                                     \
@@ -107,46 +138,27 @@ static void run_sum(const pv_instruction *instruction, const chunk *c) {
 
 static void apply_function(pv_op op, double scale, const vector *in, vector *out, int length) {
     switch (op) {
-#ifdef SLEEF
+#ifdef HAS_MVEC
         FUNCTION_CASE(PV_OP_SQRT, SQUARE_ROOT);
-        FUNCTION_CASE(PV_OP_EXP, SLEEF(exp, u10));
-        FUNCTION_CASE(PV_OP_LOG, SLEEF(log, u35));
-        FUNCTION_CASE(PV_OP_LOG10, SLEEF(log10, u10));
-        FUNCTION_CASE(PV_OP_SIN, SLEEF(sin, u35));
-        FUNCTION_CASE(PV_OP_COS, SLEEF(cos, u35));
-        FUNCTION_CASE(PV_OP_TAN, SLEEF(tan, u35));
-        FUNCTION_CASE(PV_OP_ASIN, SLEEF(asin, u35));
-        FUNCTION_CASE(PV_OP_ACOS, SLEEF(acos, u35));
-        FUNCTION_CASE(PV_OP_ATAN, SLEEF(atan, u35));
-        FUNCTION_CASE(PV_OP_SINH, SLEEF(sinh, u35));
-        FUNCTION_CASE(PV_OP_COSH, SLEEF(cosh, u35));
-        FUNCTION_CASE(PV_OP_TANH, SLEEF(tanh, u35));
-        FUNCTION_CASE(PV_OP_ERF, SLEEF(erf, u10));
-        FUNCTION_CASE(PV_OP_ERFC, SLEEF(erfc, u15));
+        FUNCTION_CASE(PV_OP_EXP, exponential);
+        FUNCTION_CASE(PV_OP_LOG, pv_vector_log);
+        FUNCTION_CASE(PV_OP_LOG10, pv_vector_log10);
+        FUNCTION_CASE(PV_OP_SIN, pv_vector_sin);
+        FUNCTION_CASE(PV_OP_COS, pv_vector_cos);
+        FUNCTION_CASE(PV_OP_TAN, pv_vector_tan);
+        FUNCTION_CASE(PV_OP_ASIN, pv_vector_asin);
+        FUNCTION_CASE(PV_OP_ACOS, pv_vector_acos);
+        FUNCTION_CASE(PV_OP_ATAN, pv_vector_atan);
+        FUNCTION_CASE(PV_OP_SINH, pv_vector_sinh);
+        FUNCTION_CASE(PV_OP_COSH, pv_vector_cosh);
+        FUNCTION_CASE(PV_OP_TANH, pv_vector_tanh);
+        FUNCTION_CASE(PV_OP_ERF, pv_vector_erf);
+        FUNCTION_CASE(PV_OP_ERFC, pv_vector_erfc);
 #endif
     default:
         for (int i = 0; i < length; i++)
             for (int lane = 0; lane < WIDTH; lane++)
                 out[i][lane] = pv_apply_function(op, scale * in[i][lane]);
-    }
-}
-
-static void run_sincos(const pv_instruction *instruction, const chunk *c) {
-    const double scale = c->frame->scalars[instruction->scales[0]];
-    const vector *in = array_at(c, instruction->in[0]);
-    vector *sines = array_at(c, instruction->out[0]), *cosines = array_at(c, instruction->out[1]);
-    for (int i = 0; i < c->length; i++) {
-        const vector angle = scale * in[i];
-#ifdef SLEEF
-        const __auto_type both = SLEEF(sincos, u35)(angle);
-        sines[i] = both.x;
-        cosines[i] = both.y;
-#else
-        for (int lane = 0; lane < WIDTH; lane++) {
-            sines[i][lane] = sin(angle[lane]);
-            cosines[i][lane] = cos(angle[lane]);
-        }
-#endif
     }
 }
 
@@ -188,10 +200,10 @@ static void apply_general(const pv_expression *expression, const stream *in, vec
         GENERAL_CASE(PV_OP_IF, choose(a != 0, in[1].at[i & in[1].moving], in[2].at[i & in[2].moving]));
         GENERAL_CASE(PV_OP_ABS, (vector)((mask)a & INT64_MAX));
         GENERAL_CASE(PV_OP_SIGN, choose(a > 0, one, choose(a < 0, -one, a)));
-#ifdef SLEEF
-        GENERAL_CASE(PV_OP_FLOOR, SLEEF(floor, )(a));
-        GENERAL_CASE(PV_OP_POW, SLEEF(pow, u10)(a, b));
-        GENERAL_CASE(PV_OP_ATAN2, SLEEF(atan2, u35)(a, b));
+#ifdef HAS_MVEC
+        GENERAL_CASE(PV_OP_FLOOR, FLOOR(a));
+        GENERAL_CASE(PV_OP_POW, pv_vector_pow(a, b));
+        GENERAL_CASE(PV_OP_ATAN2, pv_vector_atan2(a, b));
 #endif
     default:
         apply_by_lane(expression, in, out, length);
@@ -199,7 +211,7 @@ static void apply_general(const pv_expression *expression, const stream *in, vec
 }
 
 static void run_general(const pv_instruction *instruction, const chunk *c) {
-    vector scalars[PV_MAX_OPERANDS], *out = array_at(c, instruction->out[0]);
+    vector scalars[PV_MAX_OPERANDS], *out = array_at(c, instruction->out);
     stream in[PV_MAX_OPERANDS] = {0};
     if (instruction->expression.op == PV_OP_BY_REGION) {
         in[0] = (stream){(const vector *)c->frame->banks[PV_OP_REGION], PER_LANES - 1};
@@ -229,10 +241,7 @@ static void run_chunk(const pv_code *code, const chunk *c) {
             break;
         case PV_DO_FUNCTION:
             apply_function(instruction->expression.op, c->frame->scalars[instruction->scales[0]],
-                           array_at(c, instruction->in[0]), array_at(c, instruction->out[0]), c->length);
-            break;
-        case PV_DO_SINCOS:
-            run_sincos(instruction, c);
+                           array_at(c, instruction->in[0]), array_at(c, instruction->out), c->length);
             break;
         case PV_DO_GENERAL:
             run_general(instruction, c);

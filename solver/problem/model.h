@@ -4,6 +4,7 @@
 
 #include "formula/program.h"
 #include "mesh/mesh.h"
+#include "problem/samples.h"
 
 /* `pointer` names the key to blame if the datum is not finite: "/exact" for one derived from it. */
 typedef struct {
@@ -15,6 +16,9 @@ typedef struct {
     petrov_condition_kind kind;
     pv_datum g, transfer; /* g may depend on the normal */
 } pv_condition;
+
+typedef struct pv_part pv_part;
+typedef struct pv_watch pv_watch;
 
 typedef struct {
     pv_pool pool;
@@ -35,10 +39,22 @@ typedef struct {
     pv_condition *conditions;
     pv_datum *rates;     /* [well_count] */
     pv_datum *integrals; /* [integral_count] */
+
+    /* The rest is this folder's own. */
+    petrov_mesh *outline;              /* the mesh on which the problem was checked */
+    int32_t *outline_conditions;       /* [outline->boundary_count] */
+    pv_samples samples, *face_samples; /* in the cells, and for each condition */
+    pv_part *parts;                    /* [condition_count] */
+    int *group_conditions;             /* for each part of the mesh: its condition, or -1 */
+    int watch_count;
+    pv_watch *watches;
+    const char *mismatch; /* the datum that does not belong to `exact`, or NULL */
+    bool jumps_inside_steps;
 } pv_model;
 
 /* The checks that need neither a mesh nor a graph: ranges, counts and sizes. After them the domain and the
- * levels may be counted. Faults go to options->on_fault, and the first to `error`. */
+ * levels may be counted. If they fail, the faults of the data are listed too. Faults go to options->on_fault,
+ * and the first to `error`. */
 petrov_status pv_problem_check_ranges(const petrov_problem *problem, const petrov_options *options,
                                       petrov_error *error);
 

@@ -1,0 +1,24 @@
+/* The checks of a problem's plain numbers and counts. */
+#ifndef PV_PROBLEM_RANGES_H
+#define PV_PROBLEM_RANGES_H
+
+#include "problem/faults.h"
+
+/* Which parts further checks may rely on. */
+typedef struct {
+    bool lists, domain, all;
+} pv_trust;
+
+pv_trust pv_check_ranges(const petrov_problem *problem, pv_faults *faults);
+
+/* Apart, so that a problem that is too large is first told which level fits in memory. */
+void pv_check_finest_steps(const petrov_problem *problem, pv_faults *faults);
+
+/* A box's corners, from its grid lines if it has them. */
+void pv_domain_bounds(const petrov_domain *domain, double lower[3], double upper[3]);
+
+static inline int pv_domain_dimension(const petrov_domain *domain) {
+    return domain->mesh ? petrov_mesh_describe(domain->mesh).dimension : domain->dimension;
+}
+
+#endif
