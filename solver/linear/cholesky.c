@@ -129,7 +129,7 @@ petrov_status pv_cholesky_factor(const pv_tree *tree, const pv_sparse *matrix,
     pv_pool_free(&scratch);
     if (!e.space)
         return pv_no_memory(error);
-    return e.cancelled ? pv_cancelled(error) : e.bad_pivot ? PETROV_NOT_CONVERGED : PETROV_OK;
+    return e.cancelled ? pv_stopped(error) : e.bad_pivot ? PETROV_NOT_CONVERGED : PETROV_OK;
 }
 
 void pv_cholesky_free(pv_cholesky *cholesky) {

@@ -247,7 +247,7 @@ static petrov_status report(const solve *s, petrov_error *error) {
     if (s->outcome == CONVERGED)
         return PETROV_OK;
     if (s->outcome == CANCELLED)
-        return pv_cancelled(error);
+        return pv_stopped(error);
     if (s->outcome == STALLED)
         return PV_FAIL(
             error, PETROV_NOT_CONVERGED, "/solver",

@@ -35,8 +35,12 @@ typedef struct {
     double prepare_seconds, solve_seconds; /* rough, on one core */
 } pv_linear_cost;
 
-/* From the sizes alone; `extent` is the cells each way if the mesh is a box, else NULL. The bytes are upper
- * bounds, and within a factor of two. */
+/* The extent of a box that is as thin as the mesh: one of the same volume and surface, counted in cells. */
+void pv_linear_guess_extent(int dimension, double cells, double boundary_faces, bool simplices,
+                            double extent[3]);
+
+/* From the sizes alone. `extent` is the box cells each way (two triangles or six tetrahedra are one), or a
+ * guess at them, or NULL for a square or cube. The bytes are upper bounds, and within a factor of two. */
 pv_linear_cost pv_linear_estimate(pv_linear_method method, int dimension, double cells, double blocks,
                                   int block_size, const double *extent, bool complex_valued);
 

@@ -51,12 +51,8 @@ static inline bool pv_watch_stops(pv_watch *watch, int64_t step) {
     return watch->cancelled;
 }
 
-static inline petrov_status pv_cancelled(petrov_error *error) {
-    return PV_FAIL(error, PETROV_CANCELLED, "", "cancelled");
-}
-
 static inline petrov_status pv_watch_failure(const pv_watch *watch, petrov_error *error) {
-    return watch->cancelled ? pv_cancelled(error) : pv_no_memory(error);
+    return watch->cancelled ? pv_stopped(error) : pv_no_memory(error);
 }
 
 /* With short steps, factors and solutions decay over the mesh into subnormal numbers, which x86 is slow at.

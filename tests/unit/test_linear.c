@@ -337,6 +337,34 @@ static void each_allocation_may_fail(void **state) {
     }
 }
 
+static void the_estimate_bounds_the_memory_closely(void **state) {
+    (void)state;
+    const face_recipe recipes[] = {{2, {40, 40}, 3, .shift = I}, {2, {900, 5}, .side = 2},
+                                   {2, {90, 70}, .side = 1},     {3, {9, 9, 9}, 2, .shift = I},
+                                   {3, {30, 25, 3}, .side = 1},  {3, {60, 3, 4}, .side = 2}};
+    for (size_t i = 0; i < sizeof recipes / sizeof *recipes; i++)
+        for (pv_linear_method method = PV_LINEAR_DIRECT; method <= PV_LINEAR_ITERATIVE; method++) {
+            job j = make_job(face_system_make(recipes[i]), method);
+            const pv_linear_layout *layout = &j.system.layout;
+            allocations_start(ALLOCATIONS_NEVER_FAIL);
+            assert_int_equal(run_job(&j), PETROV_OK);
+            const double peak = (double)allocations_stop().peak_bytes;
+            double extents[2][3] = {{recipes[i].cells[0], recipes[i].cells[1], recipes[i].cells[2]}};
+            pv_linear_guess_extent(layout->dimension, layout->cell_count,
+                                   layout->cell_count * layout->cell_stride - 2 * layout->block_count, false,
+                                   extents[1]);
+            for (int guessed = 0; guessed < 2; guessed++) {
+                const pv_linear_cost cost =
+                    pv_linear_estimate(method, layout->dimension, layout->cell_count, layout->block_count,
+                                       layout->block_size, extents[guessed], j.system.planes == 2);
+                const double ratio = (cost.shared_bytes + cost.matrix_bytes + cost.transient_bytes) / peak;
+                assert_at_most(1, ratio);
+                assert_at_most(ratio, 1.5);
+            }
+            face_system_free(&j.system);
+        }
+}
+
 static bool answer(void *context) {
     job *j = context;
     j->asked_by_another_thread |= omp_get_thread_num() != 0;
@@ -377,6 +405,7 @@ int main(void) {
         cmocka_unit_test(a_mass_matrix_needs_no_coarse_space),
         cmocka_unit_test(any_guess_and_any_size_of_load_will_do),
         cmocka_unit_test(each_allocation_may_fail),
+        cmocka_unit_test(the_estimate_bounds_the_memory_closely),
         cmocka_unit_test(long_work_can_be_cancelled_at_any_point),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
