@@ -1,0 +1,170 @@
+/* Error tables: the paper's, the orders on every cell and condition, and the estimates without `exact`. */
+#include <math.h>
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include <cmocka.h>
+
+#include "support/results.h"
+
+enum { ALL_NORMS = (1 << PETROV_NORM_COUNT) - 1 };
+
+static void the_papers_table_to_every_digit(void **state) {
+    (void)state;
+    static const char *const PRINTED[] = {
+        "10 1 33 4.0298e-02 8.2000e-01",      "20 4 120 1.1316e-02 2.2827e-01",     "40 16 456 1.4371e-03 2.8876e-02",
+        "80 64 1776 1.8037e-04 3.6208e-03", "160 256 7008 2.2569e-05 4.5295e-04", "320 1024 27840 2.8219e-06 5.6631e-05",
+    };
+    petrov_problem problem = petrov_problem_default();
+    problem.exact = petrov_formula("sin(10*pi*t)*sin(pi*x)*sin(pi*y)");
+    problem.quadrature = PETROV_QUADRATURE_PAPER;
+    problem.level_count = 6;
+    const results table = solve(&problem);
+    for (int level = 0; level < 6; level++) {
+        const petrov_row *row = &table.rows[level];
+        char line[128];
+        snprintf(line, sizeof line, "%d %d %d %.4e %.4e", (int)row->size.steps, (int)row->size.cells, (int)row->size.dofs,
+                 row->errors[PETROV_U_L2L2], row->errors[PETROV_Q_L2V]);
+        assert_string_equal(line, PRINTED[level]);
+    }
+    assert_string_equal(table.warnings, "");
+}
+
+/* On x = 1, u = exp(-t) sin(x + 2 y + z) has q.n = 3 (u - ambient). */
+static void optimal_orders_on_each_cell_with_each_condition(void **state) {
+    (void)state;
+    for (petrov_shape shape = 0; shape < PETROV_SHAPE_COUNT; shape++)
+        for (petrov_condition_kind kind = 0; kind <= PETROV_CONDITION_TRANSFER; kind++)
+            for (int p = 0; p <= 2; p++) {
+                const bool solid = shape == PETROV_HEX || shape == PETROV_TET;
+                petrov_problem problem = problem_on(shape, solid ? 2 : 4);
+                const petrov_value exact = {.kind = PETROV_EXACT};
+                const petrov_named_value parameters[] = {{"phase", petrov_formula(solid ? "x+2*y+z" : "x+2*y")}};
+                const petrov_condition boundary[] = {
+                    {"xmax", NULL, kind,
+                     kind == PETROV_CONDITION_TRANSFER ? petrov_formula("exp(-t)*(sin(phase)+cos(phase)/3)") : exact,
+                     kind == PETROV_CONDITION_TRANSFER ? petrov_number(3) : (petrov_value){0}},
+                    {"default", NULL, kind == PETROV_CONDITION_FLUX ? kind : PETROV_CONDITION_VALUE, exact, {0}},
+                };
+                problem.parameters = parameters;
+                problem.parameter_count = 1;
+                problem.boundary = boundary;
+                problem.condition_count = 2;
+                problem.exact = petrov_formula("exp(-t)*sin(phase)");
+                problem.storage = petrov_formula("1+x*y");
+                problem.reaction = petrov_formula("2+x");
+                problem.scheme = PETROV_SCHEME_DG;
+                problem.r = problem.p = p;
+                problem.steps.count = 2;
+                problem.level_count = 2;
+                const results table = solve(&problem);
+                for (int norm = 0; norm <= PETROV_Q_L2V; norm++)
+                    assert_near(table.last.eoc[norm], p + 1, 0.2);
+                assert_near(table.last.balance, 0, 1e-12);
+            }
+}
+
+/* The solution lies in the space, so only the steps' error remains. */
+static void orders_in_time(void **state) {
+    (void)state;
+    for (int variant = 0; variant < 3; variant++)
+        for (int r = variant == 2 ? 0 : 1; r <= PETROV_MAX_R; r++) {
+            petrov_problem problem = problem_on(PETROV_QUAD, 1);
+            problem.exact = petrov_formula("sin(9*t)*x*(1-x)*y*(1-y)");
+            problem.scheme = variant == 2 ? PETROV_SCHEME_DG : PETROV_SCHEME_CGP;
+            problem.form = variant == 1 ? PETROV_FORM_EXACT : PETROV_FORM_GAUSS;
+            problem.r = r;
+            problem.refine = PETROV_REFINE_TIME;
+            problem.steps.count = r < 3 ? 64 : 8;
+            problem.level_count = 2;
+            problem.norms = ALL_NORMS;
+            const results table = solve(&problem);
+            assert_near(table.last.eoc[PETROV_U_L2L2], r + 1, 0.2);
+            assert_near(table.last.eoc[PETROV_Q_L2V], r + 1, 0.2);
+            assert_near(table.last.eoc[PETROV_DTU_L2L2], r, 0.2);
+            if (r < 3)
+                assert_near(table.last.eoc[PETROV_U_NODES], 2 * r + (variant == 2), 0.3);
+        }
+}
+
+static petrov_problem decaying_wave(petrov_shape shape, bool with_exact) {
+    const bool solid = shape == PETROV_HEX || shape == PETROV_TET;
+    petrov_problem problem = problem_on(shape, 2);
+    static const petrov_condition FLAT = {"default", NULL, PETROV_CONDITION_VALUE,
+                                          {.kind = PETROV_FORMULA, .formula = "exp(-5*t)*sin(x+2*y)"}, {0}};
+    problem.boundary = &FLAT;
+    problem.condition_count = 1;
+    problem.u0 = petrov_formula("sin(x+2*y)");
+    problem.exact = with_exact ? FLAT.g : (petrov_value){0};
+    problem.damping = 0;
+    problem.T = 0.2;
+    problem.steps.count = 2;
+    problem.r = 3;
+    problem.p = solid ? 1 : 2;
+    problem.norms = ALL_NORMS;
+    return problem;
+}
+
+/* By the triangle inequality, the difference of two levels lies within the finer one's error of the coarser's. */
+static void differences_of_levels_bracket_the_true_error(void **state) {
+    (void)state;
+    static const int LEVELS[][2] = {{0, 1}, {0, 2}, {0, 4}};
+    for (petrov_shape shape = 0; shape < PETROV_SHAPE_COUNT; shape++)
+        for (int variant = 0; variant < (shape <= PETROV_TRIANGLE ? 4 : 2); variant++) {
+            results tables[2];
+            for (int with_exact = 0; with_exact < 2; with_exact++) {
+                petrov_problem problem = decaying_wave(shape, with_exact);
+                problem.domain.distortion = variant == 1 ? 0.15 : 0;
+                problem.levels = LEVELS[variant < 2 ? 0 : variant - 1];
+                problem.level_count = 2;
+                tables[with_exact] = solve(&problem);
+            }
+            assert_int_equal(tables[0].rows[0].reference, PETROV_REFERENCE_NEXT_LEVEL);
+            assert_int_equal(tables[0].rows[1].reference, PETROV_REFERENCE_EXTRAPOLATED);
+            for (int norm = 0; norm < PETROV_NORM_COUNT; norm++) {
+                const double coarse = tables[1].rows[0].errors[norm], fine = tables[1].rows[1].errors[norm];
+                /* The finer level's sums over its own Gauss times only stand in for those over the coarser's. */
+                assert_near(tables[0].rows[0].errors[norm], coarse, (norm < PETROV_Q_GAUSS_L2 ? 1 : 2) * fine + 0.01 * coarse);
+            }
+        }
+}
+
+/* On nested meshes the projections of u0 are nested too, so Pythagoras gives their difference. */
+static void nested_differences_are_exact(void **state) {
+    (void)state;
+    for (petrov_shape shape = 0; shape < PETROV_SHAPE_COUNT; shape++) {
+        results tables[2];
+        for (int with_exact = 0; with_exact < 2; with_exact++) {
+            petrov_problem problem = decaying_wave(shape, with_exact);
+            problem.T = 1e-14;
+            problem.level_count = 2;
+            tables[with_exact] = solve(&problem);
+        }
+        const double coarse = tables[1].rows[0].errors[PETROV_U_NODES], fine = tables[1].rows[1].errors[PETROV_U_NODES];
+        assert_close(tables[0].rows[0].errors[PETROV_U_NODES], sqrt(coarse * coarse - fine * fine), 2e-3);
+    }
+}
+
+static void a_jump_inside_cells_is_pointed_out(void **state) {
+    (void)state;
+    petrov_problem problem = problem_on(PETROV_HEX, 1);
+    problem.p = 0;
+    problem.u0 = petrov_formula("x<0.13");
+    assert_string_equal(solve(&problem).warnings, "rough_data");
+    problem.u0 = petrov_formula("exp(-40*(x-0.3)^2)");
+    assert_string_equal(solve(&problem).warnings, "");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_papers_table_to_every_digit),
+        cmocka_unit_test(optimal_orders_on_each_cell_with_each_condition),
+        cmocka_unit_test(orders_in_time),
+        cmocka_unit_test(differences_of_levels_bracket_the_true_error),
+        cmocka_unit_test(nested_differences_are_exact),
+        cmocka_unit_test(a_jump_inside_cells_is_pointed_out),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
