@@ -13,7 +13,7 @@ enum { MOST_CORRECTIONS = 5 };
 petrov_status pv_stepper_create(pv_stepper *stepper, pv_space *space, double steps, int most_stages,
                                 petrov_error *error) {
     *stepper = (pv_stepper){.space = space, .tolerance = DEFECT_TOLERANCE};
-    PV_TRY(pv_source_create(&stepper->source, space, steps, error));
+    PV_TRY(pv_load_create(&stepper->source, space, steps, error));
     /* Data that need a fine rule in the cells are likely to need one on the faces. */
     const int least = pv_least_points(space->model->problem),
               for_source = stepper->source.f.quadrature.per_axis;
@@ -95,7 +95,7 @@ static petrov_status run_phases(pv_stepper *stepper, const pv_system *system, pv
     for (int batch = 0; batch < space->batch_count; batch++)
         source += stepper->tallies[batch].absolute_source;
     if (!isfinite(source))
-        PV_TRY(pv_source_blame(&stepper->source, system->scheme, &stepper->solution.step, error));
+        PV_TRY(pv_load_blame(&stepper->source, system->scheme, &stepper->solution.step, error));
     PV_TRY(solve_faces(stepper, system, error));
     pv_for_each(space, space->batch_count, kernels->recover, stepper);
     *balance = add_up_balance(stepper);
@@ -118,7 +118,7 @@ petrov_status pv_step_forward(pv_stepper *stepper, const pv_scheme *scheme, cons
     const pv_system *system = NULL;
     PV_TRY(pv_systems_get(&stepper->systems, scheme, step->length, &system, error));
     PV_TRY(pv_boundary_update(&stepper->boundary, scheme, step, error));
-    PV_TRY(pv_source_update(&stepper->source, scheme, step, error));
+    PV_TRY(pv_load_update(&stepper->source, scheme, step, error));
     pv_solution_begin_step(&stepper->solution, scheme, step);
     stepper->to_end = pv_solution_at(&stepper->solution, 1);
 

@@ -5,7 +5,7 @@
 #ifndef PV_HYBRID_STEP_H
 #define PV_HYBRID_STEP_H
 
-#include "hybrid/source.h"
+#include "hybrid/load.h"
 #include "hybrid/systems.h"
 #include "time/solution.h"
 
@@ -30,7 +30,7 @@ typedef struct {
 typedef struct {
     const pv_space *space;
     pv_boundary boundary;
-    pv_source source;
+    pv_load source;
     pv_operators operators;
     pv_systems systems;
     pv_solution solution;

@@ -73,7 +73,7 @@ static void cell_residual(const batch_view *view, pv_lanes *right, pv_scratch sc
     const pv_stepper *stepper = view->stepper;
     const int size = view->size;
     pv_lanes *loads = pv_take(&scratch, view->stages * size), *divergence = pv_take(&scratch, size);
-    pv_source_loads(&stepper->source, view->scheme, view->index, loads, scratch);
+    pv_load_batch(&stepper->source, view->scheme, view->index, loads, scratch);
     tally_source(view, loads);
     for (int stage = 0; stage < view->stages && stepper->correcting; stage++) {
         pv_divergence(view->batch->element, node_values(view, stage + 1) + size, divergence);

@@ -85,8 +85,8 @@ static void measure_sample(const batch_view *view, int number, pv_lanes *squares
     const bool with_flux = norms->with_flux && sample->sum != PV_AT_NODE;
     const bool at_points = !norms->exact.program && !norms->comparison.nested;
     if (norms->exact.program)
-        pv_sample(&norms->exact, norms->scalars + number * norms->exact.sizes.scalars, view->cache,
-                  &(pv_points){.count = view->count}, view->reference, scratch);
+        pv_sampler_run(&norms->exact, norms->scalars + number * norms->exact.sizes.scalars, view->cache,
+                       &(pv_points){.count = view->count}, view->reference, scratch);
     else if (at_points)
         pv_blend_slots(&norms->comparison.carried, view->index, &sample->coarse_value,
                        (with_flux ? dimension + 2 : 1) * view->count, view->reference);

@@ -36,7 +36,7 @@ static void integrate(const pv_summarizer *summarizer, int index, const pv_lanes
         .count = count, .u = fields, .q = {fields + count, fields + 2 * count, fields + 3 * count}};
     const pv_lanes *weights = pv_volume_weights(batch, tabulation, &scratch);
     const pv_lanes *cache = pv_sampler_cache(integrands, index, &scratch);
-    pv_sample(integrands, summarizer->scalars, cache, &points, values, scratch);
+    pv_sampler_run(integrands, summarizer->scalars, cache, &points, values, scratch);
     for (int k = 0; k < integrands->sizes.outputs; k++) {
         pv_lanes sum = {0};
         for (int point = 0; point < count; point++)

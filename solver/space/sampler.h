@@ -51,13 +51,13 @@ petrov_status pv_sampler_create(pv_sampler *sampler, pv_space *space, const pv_s
 /* The bytes that a sampler keeps of a cache that would take `wanted`. */
 double pv_sampler_cache_bytes(double wanted);
 
-/* What `pv_sample` needs of a batch. */
+/* What `pv_sampler_run` needs of a batch. */
 #define pv_sampler_cache PV_VARIANT(pv_sampler_cache)
 const pv_lanes *pv_sampler_cache(const pv_sampler *sampler, int batch, pv_scratch *scratch);
 
 /* values[output][point]. Of `points` only the count, u and q are read. */
-PV_INLINE void pv_sample(const pv_sampler *sampler, const double *scalars, const pv_lanes *cache,
-                         const pv_points *points, pv_lanes *values, pv_scratch scratch) {
+PV_INLINE void pv_sampler_run(const pv_sampler *sampler, const double *scalars, const pv_lanes *cache,
+                              const pv_points *points, pv_lanes *values, pv_scratch scratch) {
     pv_program_run(sampler->program, scalars, cache, points, values,
                    pv_take(&scratch, sampler->sizes.scratch));
 }

@@ -43,7 +43,7 @@ pv_lanes *pv_sample_once(const pv_sampler *sampler, int batch, const double *sca
     pv_scratch rest = *scratch;
     const pv_points points = unit_solution(sampler, batch, &rest);
     const pv_lanes *cache = pv_sampler_cache(sampler, batch, &rest);
-    pv_sample(sampler, scalars, cache, &points, values, rest);
+    pv_sampler_run(sampler, scalars, cache, &points, values, rest);
     return values;
 }
 
@@ -94,7 +94,8 @@ static void measure_space(void *context, int index, pv_scratch scratch) {
     double(*squares)[2] = trial->squares + index * outputs;
     clear_squares(squares, outputs);
     for (int time = 0; time < trial->time_count; time++) {
-        pv_sample(sampler, trial->scalars + time * sampler->sizes.scalars, cache, &points, values, scratch);
+        pv_sampler_run(sampler, trial->scalars + time * sampler->sizes.scalars, cache, &points, values,
+                       scratch);
         for (int output = 0; output < outputs; output++) {
             pv_lanes *datum = values + output * points.count;
             for (int point = 0; point < points.count && has_bit(trial->reciprocals, output); point++)
@@ -138,8 +139,8 @@ static void measure_time(void *context, int index, pv_scratch scratch) {
     clear_squares(squares, outputs);
     for (int first = 0; first < trial->time_count; first += times) {
         for (int k = 0; k < times; k++)
-            pv_sample(sampler, trial->scalars + (first + k) * sampler->sizes.scalars, cache, &points,
-                      values + k * stride, scratch);
+            pv_sampler_run(sampler, trial->scalars + (first + k) * sampler->sizes.scalars, cache, &points,
+                           values + k * stride, scratch);
         for (int output = 0; output < outputs; output++)
             add_step_remainder(trial, points.count, values + output * points.count, stride, squares[output],
                                scratch);

@@ -1,11 +1,11 @@
-#include "hybrid/source.h"
+#include "hybrid/load.h"
 
 #include <math.h>
 
 #include "base/error.h"
 #include "time/solution.h"
 
-static petrov_status prepare_f(pv_source *source, pv_space *space, double steps, petrov_error *error) {
+static petrov_status prepare_f(pv_load *source, pv_space *space, double steps, petrov_error *error) {
     const pv_model *model = space->model;
     double constant = 1;
     source->f.space = space;
@@ -29,7 +29,7 @@ static petrov_status prepare_f(pv_source *source, pv_space *space, double steps,
         return PETROV_OK;
     pv_program_at_time(source->f.program, (pv_instant){0, 0}, source->scalars);
     return pv_for_each_patiently(space, space->batch_count,
-                                 PV_PICK_VARIANT(pv_source_kernel, space->host->path)->integrate_once, source,
+                                 PV_PICK_VARIANT(pv_load_kernel, space->host->path)->integrate_once, source,
                                  error);
 }
 
@@ -54,7 +54,7 @@ static petrov_status prepare_rate(pv_space *space, const pv_contact *contact, pv
     return PETROV_OK;
 }
 
-static petrov_status prepare_wells(pv_source *source, pv_space *space, petrov_error *error) {
+static petrov_status prepare_wells(pv_load *source, pv_space *space, petrov_error *error) {
     PV_TRY(pv_locate_wells(space, &source->wells, error));
     if (source->wells.count == 0)
         return PETROV_OK;
@@ -73,8 +73,8 @@ static petrov_status prepare_wells(pv_source *source, pv_space *space, petrov_er
     return PETROV_OK;
 }
 
-petrov_status pv_source_create(pv_source *source, pv_space *space, double steps, petrov_error *error) {
-    *source = (pv_source){0};
+petrov_status pv_load_create(pv_load *source, pv_space *space, double steps, petrov_error *error) {
+    *source = (pv_load){0};
     PV_TRY(prepare_f(source, space, steps, error));
     return prepare_wells(source, space, error);
 }
@@ -98,8 +98,8 @@ static petrov_status update_rate(const pv_space *space, int well, pv_rate *rate,
     return PETROV_OK;
 }
 
-petrov_status pv_source_update(pv_source *source, const pv_scheme *scheme, const pv_step *step,
-                               petrov_error *error) {
+petrov_status pv_load_update(pv_load *source, const pv_scheme *scheme, const pv_step *step,
+                             petrov_error *error) {
     const pv_space *space = source->f.space;
     for (int time = 0; time < scheme->source.count && !source->vanishes && !source->moments; time++)
         pv_program_at_time(source->f.program, pv_step_instant(step, scheme->source.times[time]),
@@ -109,8 +109,8 @@ petrov_status pv_source_update(pv_source *source, const pv_scheme *scheme, const
     return PETROV_OK;
 }
 
-petrov_status pv_source_blame(const pv_source *source, const pv_scheme *scheme, const pv_step *step,
-                              petrov_error *error) {
+petrov_status pv_load_blame(const pv_load *source, const pv_scheme *scheme, const pv_step *step,
+                            petrov_error *error) {
     for (int time = 0; time < scheme->source.count && !source->vanishes; time++)
         PV_TRY(pv_sampler_blame(&source->f, 1, pv_step_instant(step, scheme->source.times[time]), error));
     return PETROV_OK;

@@ -1,9 +1,8 @@
-#include "hybrid/source.h"
+#include "hybrid/load.h"
 #include "space/geometry.h"
 
 /* moments[time][u_size] */
-static void integrate_f(const pv_source *source, int index, int times, pv_lanes *moments,
-                        pv_scratch scratch) {
+static void integrate_f(const pv_load *source, int index, int times, pv_lanes *moments, pv_scratch scratch) {
     const pv_batch *batch = &source->f.space->batches[index];
     const pv_tabulation *tabulation = source->f.quadrature.of[batch->shape];
     const pv_points points = {.count = tabulation->rule->count};
@@ -12,7 +11,8 @@ static void integrate_f(const pv_source *source, int index, int times, pv_lanes 
     pv_lanes *f = pv_take(&scratch, points.count);
     pv_clear(moments, times * batch->element->u_size);
     for (int time = 0; time < times; time++) {
-        pv_sample(&source->f, source->scalars + time * source->f.sizes.scalars, cache, &points, f, scratch);
+        pv_sampler_run(&source->f, source->scalars + time * source->f.sizes.scalars, cache, &points, f,
+                       scratch);
         for (int point = 0; point < points.count; point++)
             f[point] *= weights[point];
         pv_integrate(&tabulation->u, f, moments + time * batch->element->u_size, scratch);
@@ -20,11 +20,11 @@ static void integrate_f(const pv_source *source, int index, int times, pv_lanes 
 }
 
 static void integrate_once(void *context, int batch, pv_scratch scratch) {
-    const pv_source *source = context;
+    const pv_load *source = context;
     integrate_f(source, batch, 1, source->moments + (size_t)batch * source->f.space->u_size, scratch);
 }
 
-static void add_wells(const pv_source *source, int batch, int stages, int size, pv_lanes *loads) {
+static void add_wells(const pv_load *source, int batch, int stages, int size, pv_lanes *loads) {
     for (int k = source->first_contact[batch]; k < source->first_contact[batch + 1]; k++) {
         const pv_contact *contact = &source->wells.contacts[k];
         for (int stage = 0; stage < stages; stage++)
@@ -34,8 +34,8 @@ static void add_wells(const pv_source *source, int batch, int stages, int size, 
     }
 }
 
-void pv_source_loads(const pv_source *source, const pv_scheme *scheme, int batch, pv_lanes *loads,
-                     pv_scratch scratch) {
+void pv_load_batch(const pv_load *source, const pv_scheme *scheme, int batch, pv_lanes *loads,
+                   pv_scratch scratch) {
     const pv_space *space = source->f.space;
     const int size = space->batches[batch].element->u_size, stages = scheme->stage_count,
               times = scheme->source.count;
@@ -57,4 +57,4 @@ void pv_source_loads(const pv_source *source, const pv_scheme *scheme, int batch
         add_wells(source, batch, stages, size, loads);
 }
 
-const pv_source_kernels PV_VARIANT(pv_source_kernel) = {integrate_once};
+const pv_load_kernels PV_VARIANT(pv_load_kernel) = {integrate_once};
