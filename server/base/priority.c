@@ -6,7 +6,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-enum { SHORT_SLICE = 100000, WORKER_NICENESS = 5 };
+enum { SHORT_SLICE = 100000, WORKER_NICENESS = 2 };
 
 /* The argument of sched_setattr(2), which glibc 2.36 does not declare. */
 struct scheduling {

@@ -17,7 +17,7 @@ NO_FIELDS = {"output": {"levels": "none"}}
 TINY = {"exact": "exp(-t)*sin(pi*x)*sin(pi*y)", "domain": {"box": [[0, 0], [1, 1]], "cells": [2, 2]},
         "p": 1, "r": 1, "steps": 2}
 # Runs for minutes in little memory: a job to cancel, kill or wait for.
-ENDLESS = {**TINY, "domain": {"box": [[0, 0], [1, 1]], "cells": [48, 48]}, "steps": 500000, **NO_FIELDS}
+ENDLESS = {**TINY, "domain": {"box": [[0, 0], [1, 1]], "cells": [48, 48]}, "steps": 200000, **NO_FIELDS}
 
 
 def until(condition, seconds=60):
@@ -68,6 +68,8 @@ class Service:
         self.data, self.options, self.token = Path(data), [str(option) for option in options], token
         self.command, self.popen = [*wrapper, program], popen
         self.log = self.data.with_name(self.data.name + ".log")
+        if "--workers" in self.options and "--threads" not in self.options:
+            self.options += ["--threads", "1"]  # tests run side by side, so no core is idle
         if token:
             token_file = self.data.with_name(self.data.name + ".token")
             token_file.write_text(token + "\n")
