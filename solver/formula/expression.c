@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "formula/source.h"
+#include "formula/external.h"
 
 int pv_operand_count(pv_op op) {
     if (op <= PV_OP_NUMBER)
@@ -68,5 +68,5 @@ double pv_apply(const pv_expression *expression, const double *operands) {
         return isnan(operands[0]) ? NAN : operands[operands[0] != 0 ? 1 : 2];
     if (op <= PV_OP_ERFC)
         return pv_apply_function(op, operands[0]);
-    return pv_source_value(expression, operands);
+    return pv_external_value(expression, operands);
 }

@@ -54,7 +54,7 @@ typedef enum {
     PV_OP_ERF,
     PV_OP_ERFC,
 
-    /* These read a pv_source. */
+    /* These read a pv_external. */
     PV_OP_BY_REGION,    /* (region) */
     PV_OP_GRID,         /* (x, y, z) */
     PV_OP_STEP_TABLE,   /* (t) */
@@ -66,7 +66,7 @@ typedef enum {
 
 enum { PV_VARIABLE_COUNT = PV_OP_NUMBER, PV_MAX_OPERANDS = 4 };
 
-typedef struct pv_source pv_source;
+typedef struct pv_external pv_external;
 
 typedef struct {
     uint8_t op, operand_count;
@@ -74,7 +74,7 @@ typedef struct {
     uint8_t orders[4]; /* a callback's: how often it is differentiated in x, y, z and t */
     int32_t operands[PV_MAX_OPERANDS];
     double number;
-    const pv_source *source;
+    const pv_external *source;
 } pv_expression;
 
 int pv_operand_count(pv_op op);

@@ -30,7 +30,7 @@ typedef struct {
     size_t scratch; /* pv_lanes of work space for each thread, whatever the count */
 } pv_program_sizes;
 
-/* Lives in `pool` and borrows the nodes' sources (see source.h); NULL without memory. It adds nodes to the
+/* Lives in `pool` and borrows the nodes' sources (see external.h); NULL without memory. It adds nodes to the
  * graph, so only one thread may compile at a time. */
 const pv_program *pv_program_compile(pv_graph *graph, const pv_node *outputs, int count,
                                      petrov_vector_path path, pv_pool *pool);

@@ -1,6 +1,6 @@
 #include "formula/range.h"
 
-#include "formula/source.h"
+#include "formula/external.h"
 
 static const pv_range ANYTHING = {-INFINITY, INFINITY, true};
 

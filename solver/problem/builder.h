@@ -77,7 +77,7 @@ pv_datum pv_datum_of(pv_builder *builder, pv_node node, const char *pointer);
 
 /* consistency.c: whether a and b differ at a sample by more than `tolerance` times the largest of `size`. */
 typedef struct {
-    const pv_sample *sample; /* NULL if they agree */
+    const pv_spot *sample; /* NULL if they agree */
     double a, b;
 } pv_difference;
 

@@ -57,7 +57,7 @@ bool pv_jump_work_create(pv_jump_work *work, const pv_model *model, pv_pool *poo
 }
 
 /* At one sample, or without one over all the places of the datum. */
-static pv_range bound(const pv_watch *watch, const pv_sample *sample, double from, double to,
+static pv_range bound(const pv_watch *watch, const pv_spot *sample, double from, double to,
                       const pv_jump_work *work) {
     pv_range variables[PV_VARIABLE_COUNT];
     for (int i = 0; i < PV_VARIABLE_COUNT; i++)
@@ -67,7 +67,7 @@ static pv_range bound(const pv_watch *watch, const pv_sample *sample, double fro
     return work->ranges[watch->tape.roots[0]];
 }
 
-static bool may_switch(const pv_watch *watch, const pv_sample *sample, double from, double to,
+static bool may_switch(const pv_watch *watch, const pv_spot *sample, double from, double to,
                        const pv_jump_work *work) {
     bound(watch, sample, from, to, work);
     for (int32_t i = 0; i < watch->tape.count; i++)
@@ -89,7 +89,7 @@ static bool is_jump(const double *v) {
     return fabs(v[AFTER] - v[BEFORE]) > 0.02 * beside + 1e-12 * size;
 }
 
-static bool sample_jumps(const pv_watch *watch, pv_sample sample, const double *times,
+static bool sample_jumps(const pv_watch *watch, pv_spot sample, const double *times,
                          const pv_jump_work *work) {
     double values[PROBED_TIMES];
     for (int i = 0; i < PROBED_TIMES; i++) {
@@ -115,7 +115,7 @@ static int distinct_samples(const pv_watch *watch) {
     return watch->tape.entries[watch->tape.roots[0]].depends & PV_ON_SPACE ? watch->samples->count : 1;
 }
 
-static bool datum_jumps(const pv_watch *watch, const pv_sample *sample, double before, double after,
+static bool datum_jumps(const pv_watch *watch, const pv_spot *sample, double before, double after,
                         const pv_jump_work *work) {
     const double span = 1e5 * (after - before), T = watch->samples->bounds[PV_OP_T].high;
     const double times[PROBED_TIMES] = {
@@ -138,7 +138,7 @@ typedef struct {
     const petrov_problem *problem;
     pv_level_id level;
     const pv_watch *watch;
-    const pv_sample *sample;
+    const pv_spot *sample;
     pv_jump_work work;
     int64_t budget;
     pv_step step, first_step;

@@ -1,7 +1,7 @@
 /* Values by region. A cell that lies in several groups takes the value of the smallest one that is named. */
 #include <string.h>
 
-#include "formula/source.h"
+#include "formula/external.h"
 #include "problem/builder.h"
 
 bool pv_regions_are_listed(pv_builder *builder, const petrov_value *value, const char *pointer) {
@@ -83,12 +83,12 @@ const int *pv_choose_by_region(pv_builder *builder, const petrov_value *value, c
 static pv_node look_up(pv_builder *builder, const int *choices, const pv_node *items, int stride,
                        bool indices) {
     const int count = builder->model->outline->region_sets.count;
-    pv_source *source = PV_TAKE(&builder->model->pool, pv_source, 1);
+    pv_external *source = PV_TAKE(&builder->model->pool, pv_external, 1);
     double *numbers = PV_TAKE(&builder->model->pool, double, 1 + count);
     if (!source || !numbers)
         return pv_give_up(builder);
     *source =
-        (pv_source){.least = INFINITY, .greatest = -INFINITY, .by_region = numbers, .region_count = count};
+        (pv_external){.least = INFINITY, .greatest = -INFINITY, .by_region = numbers, .region_count = count};
     for (int set = 0; set <= count; set++) {
         const int item = choices[set] < 0 ? 0 : choices[set]; /* a set without an item has no cells */
         if (indices)

@@ -48,7 +48,7 @@ static void sample_cell(pv_samples *samples, const petrov_mesh *mesh, int32_t ce
 
 bool pv_sample_cells(pv_samples *samples, const petrov_mesh *mesh, double T, pv_pool *pool) {
     const int regions = mesh->region_sets.count < IN_REGIONS ? mesh->region_sets.count : IN_REGIONS;
-    *samples = (pv_samples){.points = PV_TAKE(pool, pv_sample, IN_CELLS + regions)};
+    *samples = (pv_samples){.points = PV_TAKE(pool, pv_spot, IN_CELLS + regions)};
     if (!samples->points)
         return false;
     pv_bounds_clear(samples->bounds, T);
@@ -114,7 +114,7 @@ static void sample_face(pv_samples *samples, const petrov_mesh *mesh, int32_t fa
 
 bool pv_sample_faces(pv_samples *samples, int count, const petrov_mesh *mesh, const int32_t *owners, double T,
                      pv_pool *pool) {
-    pv_sample *points = PV_TAKE(pool, pv_sample, ON_FACES * count);
+    pv_spot *points = PV_TAKE(pool, pv_spot, ON_FACES * count);
     int64_t *sizes = PV_TAKE(pool, int64_t, 2 * count);
     if (!points || !sizes)
         return false;

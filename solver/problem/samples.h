@@ -7,11 +7,11 @@
 
 typedef struct {
     double at[PV_VARIABLE_COUNT]; /* by pv_op; each sample has a time of its own */
-} pv_sample;
+} pv_spot;
 
 typedef struct {
     int count;
-    pv_sample *points;
+    pv_spot *points;
     pv_range bounds[PV_VARIABLE_COUNT]; /* of all that they stand for */
 } pv_samples;
 

@@ -1,5 +1,5 @@
 /* Each kind of scalar value as a node. */
-#include "formula/source.h"
+#include "formula/external.h"
 #include "problem/builder.h"
 
 enum { FAULTS_WITH_SUGGESTIONS = 100 };
@@ -50,8 +50,8 @@ static pv_node read_formula(pv_builder *builder, const char *text, const char *p
 }
 
 /* A node that reads a copy of `source` at x, y, z and then t, or at the given time alone. */
-static pv_node read_source(pv_builder *builder, pv_op op, pv_source source, pv_node time) {
-    pv_source *kept = PV_TAKE(&builder->model->pool, pv_source, 1);
+static pv_node read_source(pv_builder *builder, pv_op op, pv_external source, pv_node time) {
+    pv_external *kept = PV_TAKE(&builder->model->pool, pv_external, 1);
     if (!kept)
         return pv_give_up(builder);
     *kept = source;
@@ -67,7 +67,7 @@ static pv_node read_callback(pv_builder *builder, const petrov_value *value, con
                              pv_demands demands) {
     if (!value->function)
         return REFUSE(builder, pointer, "the callback is NULL");
-    pv_source source = {.function = value->function, .context = value->context};
+    pv_external source = {.function = value->function, .context = value->context};
     for (int axis = 0; axis < builder->model->dimension; axis++)
         source.spacing[axis] =
             pv_difference_spacing(builder->extent.upper[axis] - builder->extent.lower[axis]);
@@ -92,7 +92,7 @@ static pv_node read_grid(pv_builder *builder, const petrov_grid *grid, const cha
             return REFUSE(builder, pv_pointer_to_key(pointer.text, "cells").text,
                           "a grid needs a cell each way, and may have %d in all", PV_MAX_GRID_VALUES);
     }
-    pv_source source = {
+    pv_external source = {
         .least = INFINITY, .greatest = -INFINITY, .grid = grid, .dimension = builder->model->dimension};
     for (int64_t i = 0; i < (int64_t)count; i++) {
         const double value = grid->values[i];
@@ -128,7 +128,7 @@ static pv_node read_table(pv_builder *builder, const petrov_table *table, const 
                               : "");
     }
     return read_source(builder, table->step ? PV_OP_STEP_TABLE : PV_OP_LINEAR_TABLE,
-                       (pv_source){.table = table}, pv_variable(builder->graph, PV_OP_T));
+                       (pv_external){.table = table}, pv_variable(builder->graph, PV_OP_T));
 }
 
 static pv_node read_regions(pv_builder *builder, const petrov_value *value, const char *parent,

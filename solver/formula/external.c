@@ -1,4 +1,4 @@
-#include "formula/source.h"
+#include "formula/external.h"
 
 #include <math.h>
 
@@ -40,7 +40,7 @@ double pv_difference_spacing(double extent) {
 }
 
 /* Central differences of eighth order, along one axis after the other. */
-static double difference(const pv_source *source, const uint8_t *orders, int axis, double *at) {
+static double difference(const pv_external *source, const uint8_t *orders, int axis, double *at) {
     static const double WEIGHTS[2][4] = {{4. / 5, -1. / 5, 4. / 105, -1. / 280},
                                          {8. / 5, -1. / 5, 8. / 315, -1. / 560}};
     while (axis < 4 && orders[axis] == 0)
@@ -62,8 +62,8 @@ static double difference(const pv_source *source, const uint8_t *orders, int axi
     return second ? sum / h / h : sum / h;
 }
 
-double pv_source_value(const pv_expression *expression, const double *operands) {
-    const pv_source *source = expression->source;
+double pv_external_value(const pv_expression *expression, const double *operands) {
+    const pv_external *source = expression->source;
     switch (expression->op) {
     case PV_OP_BY_REGION:
         return source

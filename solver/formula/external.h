@@ -1,11 +1,11 @@
 /* Data that are looked up or called, not computed: values by region, grids, time tables and callbacks. */
-#ifndef PV_FORMULA_SOURCE_H
-#define PV_FORMULA_SOURCE_H
+#ifndef PV_FORMULA_EXTERNAL_H
+#define PV_FORMULA_EXTERNAL_H
 
 #include "formula/expression.h"
 
 /* An operation reads only the members of its kind. */
-struct pv_source {
+struct pv_external {
     double least, greatest;  /* of the values by region or on the grid */
     const double *by_region; /* [1 + region sets]: the first is for cells in no region */
     int region_count;
@@ -17,7 +17,7 @@ struct pv_source {
     double spacing[4]; /* of a callback's differences in x, y, z and t */
 };
 
-double pv_source_value(const pv_expression *expression, const double *operands);
+double pv_external_value(const pv_expression *expression, const double *operands);
 
 /* The last row whose time is at most t, or -1. */
 int64_t pv_table_row(const petrov_table *table, double t);
