@@ -79,7 +79,7 @@ static bool follows_from(const char *pointer, bool in_formula, const char *unrea
 
 static void take_fault(void *context, const petrov_error *fault) {
     job_spec *spec = context;
-    const bool in_formula = strstr(fault->detail, "column ") != NULL;
+    const bool in_formula = job_fault_column(fault->detail) > 0;
     bool judged = in_formula || !spec->domain_unknown;
     for (size_t i = 0; i < sizeof PLACELESS / sizeof *PLACELESS; i++)
         judged |= lies_within(fault->pointer, PLACELESS[i]);

@@ -63,16 +63,19 @@ static bool add_once(job_spec *spec, json_t *list, json_t *entry) {
     return true;
 }
 
+long job_fault_column(const char *detail) {
+    static const char START[] = "column ";
+    return strncmp(detail, START, strlen(START)) == 0 ? strtol(detail + strlen(START), NULL, 10) : 0;
+}
+
 void job_add_fault(job_spec *spec, const char *pointer, const char *detail) {
     if (has_enough_faults(spec))
         return;
     json_t *fault = json_object();
     job_put(spec, fault, "pointer", text_json_string(pointer));
     job_put(spec, fault, "detail", text_json_string(detail));
-    const char *column = strstr(detail, "column ");
-    const long number = column ? strtol(column + strlen("column "), NULL, 10) : 0;
-    if (number > 0)
-        job_put(spec, fault, "column", json_integer(number));
+    if (job_fault_column(detail))
+        job_put(spec, fault, "column", json_integer(job_fault_column(detail)));
     add_once(spec, spec->faults, fault);
 }
 

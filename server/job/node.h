@@ -41,6 +41,9 @@ json_t *job_refuse(const job_node *node, const char *format, ...) __attribute__(
 /* The same, as "must be WANTED, not" and what is there. */
 json_t *job_expected(const job_node *node, const char *wanted);
 
+/* The column of a fault in a formula, whose detail starts "column N:"; otherwise 0. */
+long job_fault_column(const char *detail);
+
 /* Adds to spec->faults, unless it is there already or the list is full. */
 void job_add_fault(job_spec *spec, const char *pointer, const char *detail);
 
