@@ -176,6 +176,8 @@ json_t *job_named(const job_node *node, job_form *form, const char *wanted) {
 
 /* ---- Numbers and words ---- */
 
+petrov_status petrov_formula_value(const char *formula, double *value, petrov_error *error);
+
 static bool has_decimal_comma(const char *text) {
     return strchr(text, ',') && !text[strspn(text, "0123456789+-.,eE ")];
 }
@@ -191,7 +193,13 @@ json_t *job_number(const job_node *node) {
         return job_expected(node, "a number");
     if (has_decimal_comma(formula))
         return job_expected(node, "a number with a decimal point and no commas, such as 1500.5");
-    return job_expected(node, "a number");
+
+    const petrov_status status = petrov_formula_value(formula, &number, NULL);
+    if (status == PETROV_NO_MEMORY)
+        return NULL;
+    if (status != PETROV_OK)
+ return job_expected(node, "a number without a unit, or a formula of numbers alone such as \"2*pi\"");
+ return json_real(number);
 }
 
 json_t *job_whole(const job_node *node, double least, double most) {

@@ -1,5 +1,6 @@
 /* From a filled job to a petrov_problem. The forms have vouched for the JSON; where they left null, something
  * harmless stands in, so that the solver can still check the rest. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -246,9 +247,9 @@ static void set_levels(job_spec *spec, const json_t *json) {
     for (size_t i = 0; levels && i < count; i++)
         levels[i] = (int)json_integer_value(json_array_get(json, i));
     spec->problem.levels = levels;
-    spec->problem.level_count = count                   ? (int)count
-                                : json_is_integer(json) ? (int)json_integer_value(json)
-                                                        : 1;
+    /* The most levels are already too many to run, and that refusal names the finest one that fits. */
+    const double asked = count ? (double)count : json_is_integer(json) ? json_number_value(json) : 1;
+    spec->problem.level_count = (int)fmin(asked, PETROV_MAX_LEVELS);
 }
 
 static void set_norms(petrov_problem *problem, const json_t *list) {

@@ -34,7 +34,7 @@ def assert_promised(name, *values):
 
 def assert_orders(name, order):
     assert set(example(name)["expected_eoc"].values()) == {order}
-    assert list(example(name)["levels"][-1]["eoc"].values()) == approx([order] * 3, abs=0.15)
+    assert example(name)["levels"][-1]["eoc"] == approx(example(name)["expected_eoc"], abs=0.15)
 
 
 def test_the_catalogue_lists_every_example():

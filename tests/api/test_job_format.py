@@ -1,5 +1,4 @@
 """The job format: what is accepted, what is refused and how, and that schema/job.json says the same."""
-import copy
 import json
 import random
 import re
@@ -22,7 +21,7 @@ PHYSICAL = {
     "reaction": {"regions": {"default": 1}}, "f": {"table": [[0, 1], [1, 0]]}, "u0": "steady",
     "steps": {"count": 3, "growth": 1.5}, "T": "2*pi", "levels": [0, 2], "p": 1, "damping": 2,
     "wells": [{"at": [0.3, 0.6], "rate": {"table": [[0, 1], [1, 0]], "interpolation": "step"}}],
-    "boundary": {"xmin": {"value": 1}, "top/~": {"where": "y > 0.9", "transfer": 2, "ambient": "t"}, **CLOSED},
+    "boundary": {"xmin": {"value": 1}, "top/~": {"where": "y > 0.99", "transfer": 2, "ambient": "t"}, **CLOSED},
     "probes": {"a": [0.5, 0.5]}, "integrals": {"e": "u*qx"}, "output": {"times": [0, 0.5], "levels": "all"},
 }
 ACCEPTED = [
@@ -103,7 +102,7 @@ def places(value, path=()):
 
 
 def changed(job, path, value):
-    job = parent = copy.deepcopy(job)
+    job = parent = json.loads(json.dumps(job))
     for key in path[:-1]:
         parent = parent[key]
     parent[path[-1]] = value
@@ -188,9 +187,9 @@ def test_junk_anywhere_is_accepted_or_blamed_on_its_own_key(service):
 
 def test_too_much_output_names_the_finest_level_that_fits(serve):
     service = serve("--max-output", "2M")
-    [fault] = faults(service, {"f": 1, "levels": 7})
+    [fault] = faults(service, {"f": 1, "steps": 1, "levels": 7})
     finest = int(re.search(r"finest level that fits is (\d+)", fault["detail"])[1])
     assert fault["pointer"] == "/levels"
-    service.post("/v1/validate", {"f": 1, "levels": finest + 2}).expect(422)
-    job = service.solve({"f": 1, "levels": finest + 1})
+    service.post("/v1/validate", {"f": 1, "steps": 1, "levels": finest + 2}).expect(422)
+    job = service.solve({"f": 1, "steps": 1, "levels": finest + 1})
     assert sum(path.stat().st_size for path in (service.data / "jobs" / job["id"]).iterdir()) <= 2 << 20

@@ -10,6 +10,7 @@
 
 #include <cmocka.h>
 
+#include "base/buffer.h"
 #include "base/disk.h"
 #include "job/document.h"
 #include "job/frames.h"
