@@ -198,8 +198,8 @@ json_t *job_number(const job_node *node) {
     if (status == PETROV_NO_MEMORY)
         return NULL;
     if (status != PETROV_OK)
- return job_expected(node, "a number without a unit, or a formula of numbers alone such as \"2*pi\"");
- return json_real(number);
+        return job_expected(node, "a number without a unit, or a formula of numbers alone such as \"2*pi\"");
+    return json_real(number);
 }
 
 json_t *job_whole(const job_node *node, double least, double most) {

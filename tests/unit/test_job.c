@@ -18,7 +18,8 @@
 #include "job/series_stream.h"
 #include "support/allocations.h"
 
-#define SMALL "\"exact\": \"t + x\", \"p\": 1, \"r\": 1, \"steps\": 2, \"levels\": 2, \"probes\": {\"a\": [0.5, 0.5]}"
+#define SMALL                                                                                                \
+    "\"exact\": \"t + x\", \"p\": 1, \"r\": 1, \"steps\": 2, \"levels\": 2, \"probes\": {\"a\": [0.5, 0.5]}"
 static const char WITH_FIELDS[] = "{" SMALL ", \"output\": {\"times\": [0.25, 1], \"levels\": \"all\"}}";
 static const char WITHOUT_FIELDS[] = "{" SMALL ", \"output\": {\"levels\": \"none\"}}";
 
@@ -92,14 +93,16 @@ static void a_small_job_needs_no_folder_and_keeps_the_same_series(void **state) 
 
 static void a_series_may_be_unfinished_but_not_damaged(void **state) {
     (void)state;
-#define HEADER(format) \
-    "{\"series\":" format ",\"dimension\":2,\"levels\":[0,1],\"probes\":[],\"outflow\":[\"total\"],\"integrals\":[]}\n"
+#define HEADER(format)                                                                                       \
+    "{\"series\":" format                                                                                    \
+    ",\"dimension\":2,\"levels\":[0,1],\"probes\":[],\"outflow\":[\"total\"],\"integrals\":[]}\n"
     static const struct {
         const char *kept, *csv;
     } CASES[] = {
         {NULL, "t,u_min,u_max,mass\n"},
         {"{\"series\":1,\"dim", "t,u_min,u_max,mass\n"},
-        {HEADER("1") "1,0.5,1,2,,4\n0,1,9,9,9,9\n1,1,1,2,3,4.2", "t,u_min,u_max,mass,outflow.total\n0.5,1,2,,4\n"},
+        {HEADER("1") "1,0.5,1,2,,4\n0,1,9,9,9,9\n1,1,1,2,3,4.2",
+         "t,u_min,u_max,mass,outflow.total\n0.5,1,2,,4\n"},
         {HEADER("1") "1,0.5,1,2,3\n", NULL},
         {HEADER("1") "1,0.5,1,2,3,4,5\n", NULL},
         {HEADER("1") "1,0.5,1,<b>,3,4\n", NULL},
@@ -107,7 +110,8 @@ static void a_series_may_be_unfinished_but_not_damaged(void **state) {
     };
     for (size_t i = 0; i < sizeof CASES / sizeof *CASES; i++) {
         buffer text = {0};
-        assert_int_equal(read_series(NULL, CASES[i].kept, SERIES_CSV, &text), CASES[i].csv ? PETROV_OK : PETROV_DAMAGED);
+        assert_int_equal(read_series(NULL, CASES[i].kept, SERIES_CSV, &text),
+                         CASES[i].csv ? PETROV_OK : PETROV_DAMAGED);
         if (CASES[i].csv)
             assert_string_equal(text.data, CASES[i].csv);
         buffer_free(&text);
@@ -128,8 +132,8 @@ static void frames_are_listed_once_after_a_second_attempt(void **state) {
         json_decref(run(WITH_FIELDS, (job_run_options){.folder = folder}));
     append_to(folder, "frames.txt", "1 2 4");
     json_t *list = job_frames_list(folder);
-    json_t *expected = json_pack("[{s:i, s:i, s:[ff]}, {s:i, s:i, s:[ff]}]", "level", 0, "cells", 1, "times", 0.25, 1.0,
-                                 "level", 1, "cells", 4, "times", 0.25, 1.0);
+    json_t *expected = json_pack("[{s:i, s:i, s:[ff]}, {s:i, s:i, s:[ff]}]", "level", 0, "cells", 1, "times",
+                                 0.25, 1.0, "level", 1, "cells", 4, "times", 0.25, 1.0);
     assert_true(json_equal(list, expected));
     append_to(folder, "frames.txt", " x\n");
     assert_null(job_frames_list(folder));
@@ -150,8 +154,9 @@ static bool until_a_row_arrives(void *rows, const petrov_progress *progress) {
 static void a_cancelled_job_keeps_its_rows(void **state) {
     (void)state;
     size_t rows = 0;
-    json_t *result = run(WITHOUT_FIELDS,
-                         (job_run_options){.context = &rows, .on_progress = until_a_row_arrives, .on_result = count_rows});
+    json_t *result =
+        run(WITHOUT_FIELDS,
+            (job_run_options){.context = &rows, .on_progress = until_a_row_arrives, .on_result = count_rows});
     assert_string_equal(text_at(result, "status"), "cancelled");
     assert_int_equal(json_array_size(json_object_get(result, "levels")), 1);
     assert_true(json_is_null(json_object_get(result, "error")));
@@ -185,8 +190,10 @@ static void lack_of_memory_is_never_taken_for_a_fault(void **state) {
     (void)state;
     static const char *const JOBS[] = {
         "{\"domain\": {\"vertices\": [[0, 0], [1, 0], [0, \"1\"]], \"elements\": [[0, 1, 2]]}, \"T\": \"pi\","
-        " \"D\": [1, {\"grid\": {\"box\": [[0, 0], [1, 1]], \"cells\": [1, 1], \"values\": [2]}}], \"norms\": \"all\","
-        " \"wells\": [{\"at\": [0, 0], \"rate\": {\"table\": [[0, 1]]}}], \"boundary\": {\"default\": {\"flux\": 0}}}",
+        " \"D\": [1, {\"grid\": {\"box\": [[0, 0], [1, 1]], \"cells\": [1, 1], \"values\": [2]}}], "
+        "\"norms\": \"all\","
+        " \"wells\": [{\"at\": [0, 0], \"rate\": {\"table\": [[0, 1]]}}], \"boundary\": {\"default\": "
+        "{\"flux\": 0}}}",
         "{\"levles\": 2, \"scheme\": 1, \"f\": \"1 +\"}",
     };
     for (size_t i = 0; i < sizeof JOBS / sizeof *JOBS; i++) {
@@ -199,11 +206,14 @@ static void lack_of_memory_is_never_taken_for_a_fault(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_setup_teardown(a_small_job_needs_no_folder_and_keeps_the_same_series, make_scratch, remove_scratch),
+        cmocka_unit_test_setup_teardown(a_small_job_needs_no_folder_and_keeps_the_same_series, make_scratch,
+                                        remove_scratch),
         cmocka_unit_test(a_series_may_be_unfinished_but_not_damaged),
-        cmocka_unit_test_setup_teardown(frames_are_listed_once_after_a_second_attempt, make_scratch, remove_scratch),
+        cmocka_unit_test_setup_teardown(frames_are_listed_once_after_a_second_attempt, make_scratch,
+                                        remove_scratch),
         cmocka_unit_test(a_cancelled_job_keeps_its_rows),
-        cmocka_unit_test_setup_teardown(a_folder_that_cannot_be_made_fails_the_job_without_its_path, make_scratch, remove_scratch),
+        cmocka_unit_test_setup_teardown(a_folder_that_cannot_be_made_fails_the_job_without_its_path,
+                                        make_scratch, remove_scratch),
         cmocka_unit_test(lack_of_memory_is_never_taken_for_a_fault),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

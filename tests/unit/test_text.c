@@ -99,8 +99,9 @@ static void broken_json_gets_its_place_and_a_remedy(void **state) {
         {"\"p\": 2", 1, 4, "braces"},
         {"job.json", 1, 1, "-d @FILE"},
         {"\xFF\xFE{", 1, 1, "--data-binary"},
-        {"{\"name\": \"what curl -d leaves of a file is one long line of text\", \"levels\": 3, \"steps\": 4,}", 1,
-         91, "(after ...text\", \"levels\": 3, \"steps\": 4)"},
+        {"{\"name\": \"what curl -d leaves of a file is one long line of text\", \"levels\": 3, \"steps\": "
+         "4,}",
+         1, 91, "(after ...text\", \"levels\": 3, \"steps\": 4)"},
     };
     for (size_t i = 0; i < COUNT(CASES); i++) {
         text_fault fault;
@@ -111,7 +112,8 @@ static void broken_json_gets_its_place_and_a_remedy(void **state) {
     }
 }
 
-static bool reads_repeated(const char *start, const char *opening, const char *closing, int count, text_fault *fault) {
+static bool reads_repeated(const char *start, const char *opening, const char *closing, int count,
+                           text_fault *fault) {
     buffer text = {0};
     buffer_puts(&text, start);
     for (int i = 0; i < count; i++)
@@ -165,8 +167,9 @@ static void text_counts_as_a_number_only_if_it_is_one(void **state) {
     static const struct {
         const char *text;
         double number;
-    } CASES[] = {{"2", 2},     {" +1e-3 ", 1e-3}, {"\u22122.5", -2.5}, {".5", 0.5},    {"", NAN},      {"1,5", NAN},
-                 {"1 2", NAN}, {"0x10", NAN},     {"nan", NAN},        {"1e999", NAN}, {"1e", NAN}, {"2-1", NAN}};
+    } CASES[] = {{"2", 2},     {" +1e-3 ", 1e-3}, {"\u22122.5", -2.5}, {".5", 0.5},
+                 {"", NAN},    {"1,5", NAN},      {"1 2", NAN},        {"0x10", NAN},
+                 {"nan", NAN}, {"1e999", NAN},    {"1e", NAN},         {"2-1", NAN}};
     for (size_t i = 0; i < COUNT(CASES); i++) {
         json_t *value = json_string(CASES[i].text);
         double number;
@@ -189,8 +192,9 @@ static void users_text_stays_text(void **state) {
         {text_csv_string, "-x", "'-x"},
         {text_csv_string, "\t1", "\"'\t1\""},
         {text_csv_string, "\uFF1D1", "'\uFF1D1"},
-        {text_latex, "50% of a_b\n\\input{x}^^M", "50\\% of a\\_b \\textbackslash{}input\\{x\\}"
-                                                   "\\textasciicircum{}\\textasciicircum{}M"},
+        {text_latex, "50% of a_b\n\\input{x}^^M",
+         "50\\% of a\\_b \\textbackslash{}input\\{x\\}"
+         "\\textasciicircum{}\\textasciicircum{}M"},
         {text_terminal, "ö\x1B[2J\n\xFF", "ö\\u001b[2J\\u000a\\xff"},
         {text_pointer_token, "a/b~c", "/a~1b~0c"},
     };
