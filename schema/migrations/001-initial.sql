@@ -26,7 +26,7 @@ CREATE INDEX studies_unfinished ON studies (state) WHERE state <> 'live';
 CREATE TABLE study_texts (
     study INTEGER PRIMARY KEY REFERENCES studies ON DELETE CASCADE,
     job TEXT NOT NULL,                  -- JSON: the job that each member's inputs are put into
-    shape TEXT NOT NULL,                -- JSON: a level's row with every key that a member's can have
+    columns TEXT NOT NULL,              -- JSON: the names of the results in its CSV table
     posted TEXT NOT NULL                -- JSON: the study as it was posted
 );
 

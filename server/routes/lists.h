@@ -5,6 +5,6 @@
 #include "http/route.h"
 
 extern const route job_routes[], result_routes[], field_routes[], mesh_routes[], reference_routes[],
-    health_routes[];
+    health_routes[], study_routes[], model_routes[], umbridge_routes[];
 
 #endif

@@ -3,5 +3,6 @@
 #include "routes/service.h"
 
 const route *const service_routes[] = {
-    job_routes, result_routes, field_routes, mesh_routes, reference_routes, health_routes, NULL,
+    job_routes,   result_routes,   field_routes,     mesh_routes,   study_routes,
+    model_routes, umbridge_routes, reference_routes, health_routes, NULL,
 };

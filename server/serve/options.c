@@ -40,6 +40,11 @@ static const struct flag FLAGS[] = {
     {"max-output", "SIZE", SIZE, AT(max_output), "32G", "the most fields that one job may store"},
     {"max-queued", "N", COUNT, AT(max_queued), "1000000", "the most queued jobs"},
     {"max-waiting", "N", COUNT, AT(max_waiting), "2000", "the most clients in ?wait"},
+    {"slurm-partition", "NAME", TEXT, AT(slurm.partition), NULL, "where tasks run (default: Slurm's)"},
+    {"slurm-account", "NAME", TEXT, AT(slurm.account), NULL, "whom tasks are charged to (default: Slurm's)"},
+    {"slurm-tasks", "N", COUNT, AT(slurm.tasks), NULL, "the most tasks at once (default: --workers, or 16)"},
+    {"slurm-cpus", "N", COUNT, AT(slurm.cpus), NULL, "processors and threads of each task (default: 1)"},
+    {"slurm-program", "PATH", TEXT, AT(slurm.program), NULL, "petrov on the nodes (default: this file)"},
     {0},
 };
 
@@ -144,6 +149,15 @@ static bool read_flag(char **argv, int *index, serve_options *options) {
     return !expected;
 }
 
+static void fill_for_slurm(serve_options *options) {
+    slurm_options *slurm = &options->slurm;
+    if (!slurm->tasks)
+        slurm->tasks = options->workers ? options->workers : 16;
+    if (!slurm->cpus)
+        slurm->cpus = 1;
+    options->workers = slurm->tasks;
+}
+
 static void fill_from_machine(serve_options *options) {
     if (!options->threads)
         options->threads = machine_cores();
@@ -156,13 +170,19 @@ static void fill_from_machine(serve_options *options) {
 }
 
 static bool is_consistent(const serve_options *options) {
+    const slurm_options *slurm = &options->slurm;
     const char *fault = NULL;
     if (strcmp(options->executor, "local") != 0 && strcmp(options->executor, "slurm") != 0)
         fault = "--executor takes local or slurm";
+    else if (strcmp(options->executor, "local") == 0 &&
+             (slurm->partition || slurm->account || slurm->program || slurm->tasks || slurm->cpus))
+        fault = "the --slurm options need --executor slurm";
+    else if (slurm->program && slurm->program[0] != '/')
+        fault = "--slurm-program takes an absolute path";
     else if (options->job_memory > options->memory)
         fault = "--job-memory cannot be more than --memory";
     else if (options->workers > 4096 || options->threads > 4096)
-        fault = "--workers and --threads take at most 4096";
+        fault = "--workers, --threads and --slurm-tasks take at most 4096";
     if (fault)
         fprintf(stderr, "petrov serve: %s\n", fault);
     return !fault;
@@ -183,6 +203,8 @@ bool serve_options_read(int argc, char **argv, serve_options *options, int *stat
         if (!read_flag(argv, &i, options))
             return false;
     }
+    if (strcmp(options->executor, "slurm") == 0)
+        fill_for_slurm(options);
     fill_from_machine(options);
     return is_consistent(options);
 }

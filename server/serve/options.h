@@ -2,6 +2,8 @@
 #ifndef SERVE_OPTIONS_H
 #define SERVE_OPTIONS_H
 
+#include "slurm/executor.h"
+
 #include <stdbool.h>
 
 #define DEFAULT_DATA "petrov-data"
@@ -15,6 +17,7 @@ typedef struct {
     bool allow_anonymous;
     int workers, threads, max_queued, max_waiting;
     double memory, job_memory, job_time, expire, max_body, max_mesh, max_output;
+    slurm_options slurm;
 } serve_options;
 
 /* False if the program should end with `*status`, after --help or a message about the fault. */

@@ -48,6 +48,9 @@ static bool read_access(struct daemon *self) {
 
 static struct executor *create_executor(const struct daemon *self) {
     const serve_options *options = &self->options;
+    if (strcmp(options->executor, "slurm") == 0)
+        return slurm_executor_create(self->service.store, self->service.queue, options->slurm);
+    slurm_abandon_tasks(self->service.store);
     return local_executor_create(self->service.queue, store_folder(self->service.store),
                                  (local_options){options->workers, options->threads, options->memory});
 }

@@ -1,0 +1,132 @@
+#include "slurm/command.h"
+
+#include "base/clock.h"
+#include "text/unicode.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { OUT, ERR, PATIENCE_SECONDS = 180, POLL_MILLISECONDS = 200 };
+
+void command_summarize(const char *text, size_t size, char line[COMPLAINT_SIZE]) {
+    const char *end = text + size;
+    size_t length = 0;
+    for (const char *at = size < COMPLAINT_SIZE ? text : end - (COMPLAINT_SIZE - 1); at < end;) {
+        uint32_t code;
+        int bytes = text_character(at, end, &code);
+        if (bytes && code > ' ') {
+            memcpy(line + length, at, bytes);
+            length += bytes;
+        } else if (length && line[length - 1] != ' ') {
+            line[length++] = ' ';
+        }
+        at += bytes ? bytes : 1;
+    }
+    line[length && line[length - 1] == ' ' ? length - 1 : length] = '\0';
+}
+
+/* A user's filters, such as SQUEUE_PARTITION, would hide tasks and make them look lost. */
+static char **environment_without_filters(void) {
+    size_t count = 0, kept = 0;
+    while (environ[count])
+        count++;
+    char **variables = calloc(count + 1, sizeof *variables);
+    for (size_t i = 0; variables && i < count; i++)
+        if (strncmp(environ[i], "SQUEUE_", 7) != 0 && strncmp(environ[i], "SCANCEL_", 8) != 0 &&
+            strncmp(environ[i], "SACCT_", 6) != 0)
+            variables[kept++] = environ[i];
+    return variables;
+}
+
+static int spawn(pid_t *pid, const char *const *arguments, int output, int errors) {
+    char **variables = environment_without_filters();
+    if (!variables)
+        return ENOMEM;
+    posix_spawn_file_actions_t files;
+    posix_spawn_file_actions_init(&files);
+    posix_spawn_file_actions_adddup2(&files, output, STDOUT_FILENO);
+    posix_spawn_file_actions_adddup2(&files, errors, STDERR_FILENO);
+    posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+
+    /* In a group of its own, so that Ctrl-C reaches the daemon alone. */
+    posix_spawnattr_t attributes;
+    sigset_t none;
+    sigemptyset(&none);
+    posix_spawnattr_init(&attributes);
+    posix_spawnattr_setsigmask(&attributes, &none);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETPGROUP);
+
+    int error = posix_spawnp(pid, arguments[0], &files, &attributes, (char *const *)arguments, variables);
+    posix_spawnattr_destroy(&attributes);
+    posix_spawn_file_actions_destroy(&files);
+    free(variables);
+    return error;
+}
+
+/* Reads both pipes to their ends. False if the wait was given up. */
+static bool collect(int pipes[2][2], buffer *texts[2], command_waiter waiter) {
+    struct pollfd polled[2] = {{.fd = pipes[OUT][0], .events = POLLIN},
+                               {.fd = pipes[ERR][0], .events = POLLIN}};
+    double deadline = clock_seconds() + PATIENCE_SECONDS;
+    while (polled[OUT].fd >= 0 || polled[ERR].fd >= 0) {
+        int ready = poll(polled, 2, POLL_MILLISECONDS);
+        if (clock_seconds() > deadline || (ready <= 0 && !waiter.keep_waiting(waiter.context)))
+            return false;
+        for (int i = OUT; ready > 0 && i <= ERR; i++) {
+            if (!polled[i].revents)
+                continue;
+            char bytes[4096];
+            ssize_t size = read(polled[i].fd, bytes, sizeof bytes);
+            if (size > 0)
+                buffer_append(texts[i], bytes, size);
+            else if (size == 0 || errno != EINTR)
+                polled[i].fd = -1;
+        }
+    }
+    return true;
+}
+
+static void close_ends(int pipes[2][2], int end) {
+    for (int i = OUT; i <= ERR; i++)
+        if (pipes[i][end] >= 0)
+            close(pipes[i][end]);
+}
+
+command_result command_run(const char *const *arguments, command_waiter waiter, buffer *output,
+                           char complaint[COMPLAINT_SIZE]) {
+    int pipes[2][2] = {{-1, -1}, {-1, -1}};
+    pid_t pid = 0;
+    int error = pipe2(pipes[OUT], O_CLOEXEC) != 0 || pipe2(pipes[ERR], O_CLOEXEC) != 0
+                    ? errno
+                    : spawn(&pid, arguments, pipes[OUT][1], pipes[ERR][1]);
+    close_ends(pipes, 1);
+    if (!pid || error) {
+        close_ends(pipes, 0);
+        snprintf(complaint, COMPLAINT_SIZE, "cannot run %s: %s", arguments[0], strerror(error));
+        return COMMAND_UNFINISHED;
+    }
+    buffer errors = {0};
+    if (!collect(pipes, (buffer *[]){output, &errors}, waiter))
+        kill(pid, SIGKILL);
+    close_ends(pipes, 0);
+    int status = 0;
+    while (waitpid(pid, &status, 0) < 0 && errno == EINTR)
+        continue;
+
+    bool finished = WIFEXITED(status) && !output->failed;
+    if (errors.size)
+        command_summarize(errors.data, errors.size, complaint);
+    else
+        snprintf(complaint, COMPLAINT_SIZE, "%s %s", arguments[0],
+                 finished ? "gave no reason" : "did not finish");
+    buffer_free(&errors);
+    return !finished ? COMMAND_UNFINISHED : WEXITSTATUS(status) == 0 ? COMMAND_OK : COMMAND_FAILED;
+}
