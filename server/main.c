@@ -57,6 +57,15 @@ static bool is_one_of(const char *argument, const char *one, const char *other) 
     return argument && (!strcmp(argument, one) || !strcmp(argument, other));
 }
 
+/* By default an idle OpenMP thread spins for long, which on a busy machine takes the core from the thread that
+ * it waits for. The runtime reads its settings as it starts, so this must run before that. */
+__attribute__((constructor(101))) static void limit_spinning(void) {
+    if (getenv("OMP_WAIT_POLICY"))
+        return;
+    setenv("GOMP_SPINCOUNT", "2000", 0);
+    setenv("KMP_BLOCKTIME", "1", 0);
+}
+
 int main(int argc, char **argv) {
     /* OpenBLAS, should UMFPACK load it, would start threads of its own. */
     setenv("OPENBLAS_NUM_THREADS", "1", 0);

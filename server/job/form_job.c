@@ -26,7 +26,7 @@ static json_t *label(const job_node *node) {
 }
 
 static json_t *parameters(const job_node *node) {
-    return job_named(node, job_form_formula, "an object such as {\"omega\": \"10*pi\"}");
+    return job_named(node, job_form_value, "an object such as {\"omega\": \"10*pi\"}");
 }
 
 /* ---- Boundary and wells ---- */

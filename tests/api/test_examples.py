@@ -5,12 +5,14 @@ import math
 import re
 import shutil
 import subprocess
+from decimal import Decimal
 
 import pytest
 from pytest import approx
 
 import references
 from command import EXAMPLES, petrov, solve
+from harness import ROOT
 
 CATALOGUE = {entry["id"]: entry for entry in json.loads((EXAMPLES / "catalogue.json").read_text())["examples"]}
 
@@ -35,6 +37,15 @@ def assert_promised(name, *values):
 def assert_orders(name, order):
     assert set(example(name)["expected_eoc"].values()) == {order}
     assert example(name)["levels"][-1]["eoc"] == approx(example(name)["expected_eoc"], abs=0.15)
+
+
+def assert_documented(name, *values):
+    """The last column of the example's rows in the manual shows these values, give or take the last digit."""
+    page = (ROOT / "docs/verification.md").read_text()
+    rows = re.search(rf"^\| `{name}` .*\n(\| \|.*\n)*", page, re.MULTILINE)[0].splitlines()
+    for row, value in zip(rows, values, strict=True):
+        shown = Decimal(row.split("|")[-2])
+        assert value == approx(float(shown), abs=1.5 * 10.0**shown.as_tuple().exponent)
 
 
 def test_the_catalogue_lists_every_example():
@@ -121,3 +132,25 @@ def test_layered_aquifer():
 def test_examples_balance_and_raise_no_warning(name):
     assert example(name)["warnings"] == []
     assert max(row["balance"] for row in example(name)["levels"]) < 1e-9
+
+
+def test_the_manual_shows_what_petrov_gives():
+    def u(name, probe):
+        return final(name)["probes"][probe]["u"]
+
+    def last(name, key):
+        values = list(example(name)["levels"][-1][key].values())
+        return values[0], values[-1]
+
+    assert_documented("nafems-t4", u("nafems-t4", "E"))
+    assert_documented("nafems-t3", u("nafems-t3", "inside"))
+    assert_documented("cooling", final("cooling")["mass"], final("cooling")["outflow"]["total"],
+                      u("cooling", "centre"))
+    assert_documented("insulated-pipe", final("insulated-pipe")["outflow"]["air"], u("insulated-pipe", "wool"))
+    assert_documented("theis", u("theis", "30 m"), u("theis", "100 m"))
+    assert_documented("layered-aquifer", final("layered-aquifer")["outflow"]["discharge"],
+                      u("layered-aquifer", "deep well"))
+    for name in "manufactured", "moving-gaussian", "anisotropic-3d":
+        assert_documented(name, *last(name, "eoc"))
+    for percent in references.PAPER_DISTORTED:
+        assert_documented(f"paper-distorted-{percent}", *last(f"paper-distorted-{percent}", "errors"))

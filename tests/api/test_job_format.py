@@ -17,7 +17,7 @@ CLOSED = {"default": {"flux": 0}}
 
 PHYSICAL = {
     "name": "all at once", "domain": {"lines": [[0, 0.5, 1], [0, "1/2", 1]], "shape": "triangle"},
-    "parameters": {"k": "2*pi"}, "D": [["k", 0.1], [0.1, {"grid": GRID}]], "storage": {"grid": GRID},
+    "parameters": {"k": "2*pi*g", "g": {"grid": GRID}}, "D": [["k", 0.1], [0.1, {"grid": GRID}]], "storage": {"grid": GRID},
     "reaction": {"regions": {"default": 1}}, "f": {"table": [[0, 1], [1, 0]]}, "u0": "steady",
     "steps": {"count": 3, "growth": 1.5}, "T": "2*pi", "levels": [0, 2], "p": 1, "damping": 2,
     "wells": [{"at": [0.3, 0.6], "rate": {"table": [[0, 1], [1, 0]], "interpolation": "step"}}],
