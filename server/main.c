@@ -57,8 +57,8 @@ static bool is_one_of(const char *argument, const char *one, const char *other) 
     return argument && (!strcmp(argument, one) || !strcmp(argument, other));
 }
 
-/* By default an idle OpenMP thread spins for long, which on a busy machine takes the core from the thread that
- * it waits for. The runtime reads its settings as it starts, so this must run before that. */
+/* By default an idle OpenMP thread spins for long, which on a busy machine takes the core from the thread
+ * that it waits for. The runtime reads its settings as it starts, so this must run before that. */
 __attribute__((constructor(101))) static void limit_spinning(void) {
     if (getenv("OMP_WAIT_POLICY"))
         return;

@@ -154,21 +154,30 @@ static json_t *norm(const job_node *node) {
     const char *names[PETROV_NORM_COUNT + 1] = {0};
     for (int i = 0; i < PETROV_NORM_COUNT; i++)
         names[i] = petrov_norm_name(i);
-    json_t *name = job_word(node, names);
-    for (size_t i = 0; !node->key && json_is_string(name) && i < node->index; i++) {
-        const char *earlier = json_string_value(json_array_get(node->parent->value, i));
-        if (earlier && !strcasecmp(earlier, json_string_value(name))) {
-            json_decref(name);
-            return job_refuse(node, "%s is listed twice", earlier);
+    return job_word(node, names);
+}
+
+static json_t *norm_list(const job_node *node) {
+    json_t *list = job_list(node, norm, 1, "\"all\", or a list such as [\"u_L2L2\", \"q_L2V\"]");
+    unsigned seen = 0;
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        const char *name = json_string_value(json_array_get(list, i));
+        const job_node item = job_item(node, i);
+        for (int n = 0; name && n < PETROV_NORM_COUNT; n++) {
+            if (strcmp(name, petrov_norm_name(n)) != 0)
+                continue;
+            if (seen >> n & 1)
+                job_refuse(&item, "%s is listed twice", name);
+            seen |= 1U << n;
         }
     }
-    return name;
+    return list;
 }
 
 static json_t *norms(const job_node *node) {
     const char *word = json_string_value(node->value);
     if (!word)
-        return job_list(node, norm, 1, "\"all\", or a list such as [\"u_L2L2\", \"q_L2V\"]");
+        return norm_list(node);
     json_t *list = json_array();
     if (strcasecmp(word, "all") != 0)
         job_append(node->spec, list, norm(node));

@@ -58,7 +58,7 @@ static const struct {
 };
 
 /* The keys that can be judged without the domain. */
-static const char *const PLACELESS[] = {"/T", "/steps", "/r", "/damping", "/output", "/parameters"};
+static const char *const PLACELESS[] = {"/T", "/steps", "/r", "/damping", "/output"};
 
 static bool lies_within(const char *pointer, const char *outer) {
     const size_t length = strlen(outer);

@@ -212,10 +212,16 @@ json_t *job_whole(const job_node *node, double least, double most) {
     return json_is_integer(node->value) ? json_incref(node->value) : json_integer((json_int_t)number);
 }
 
+static bool spells(const char *text, const char *word) {
+    text += strspn(text, " ");
+    const size_t length = strlen(word);
+    return !strncasecmp(text, word, length) && !text[length + strspn(text + length, " ")];
+}
+
 json_t *job_word(const job_node *node, const char *const *words) {
     const char *word = json_string_value(node->value);
     for (size_t i = 0; word && words[i]; i++)
-        if (!strcasecmp(word, words[i]))
+        if (spells(word, words[i]))
             return json_string(words[i]);
 
     buffer message = {0};

@@ -70,7 +70,7 @@ json_t *job_list(const job_node *node, job_form *form, size_t least, const char 
 json_t *job_number(const job_node *node);
 json_t *job_whole(const job_node *node, double least, double most);
 
-/* One of `words`, which ends with NULL, in any case. */
+/* One of `words`, which ends with NULL, in any case and between any spaces. */
 json_t *job_word(const job_node *node, const char *const *words);
 
 /* The index in `words` of a value that job_word() returned; 0 for a stand-in. */

@@ -105,9 +105,11 @@ static bool unexpected(scanner *in, const char *wanted) {
         return FAIL(in, in->at, "the byte 0x%02X is not UTF-8; save the file as UTF-8", byte_at(in, in->at));
     if (code == '#' || code == '%' || (code == '/' && (next == '/' || next == '*')))
         return FAIL(in, in->at, "JSON has no comments; remove this one (a label can go in \"name\")");
+    if (code == '`')
+        return FAIL(in, in->at, "JSON has no backticks; remove a ``` fence, and quote text with \"");
     if (code == '\'')
         return FAIL(in, in->at, "JSON has no single quotes; write \"text\" in place of 'text'");
-    if ((code >= 0x2018 && code <= 0x201F) || code == 0xAB || code == 0xBB || code == '`')
+    if ((code >= 0x2018 && code <= 0x201F) || code == 0xAB || code == 0xBB)
         return FAIL(in, in->at, "%.*s is a typographic quote; write the plain \" in its place", size,
                     in->text + in->at);
     if (code < ' ' || (code >= 0x7F && code < 0xA0))

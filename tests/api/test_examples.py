@@ -14,7 +14,8 @@ import references
 from command import EXAMPLES, petrov, solve
 from harness import ROOT
 
-CATALOGUE = {entry["id"]: entry for entry in json.loads((EXAMPLES / "catalogue.json").read_text())["examples"]}
+CATALOGUE = {entry["id"]: entry
+             for entry in json.loads((EXAMPLES / "catalogue.json").read_text())["examples"]}
 
 
 @functools.cache
@@ -146,7 +147,8 @@ def test_the_manual_shows_what_petrov_gives():
     assert_documented("nafems-t3", u("nafems-t3", "inside"))
     assert_documented("cooling", final("cooling")["mass"], final("cooling")["outflow"]["total"],
                       u("cooling", "centre"))
-    assert_documented("insulated-pipe", final("insulated-pipe")["outflow"]["air"], u("insulated-pipe", "wool"))
+    assert_documented("insulated-pipe", final("insulated-pipe")["outflow"]["air"],
+                      u("insulated-pipe", "wool"))
     assert_documented("theis", u("theis", "30 m"), u("theis", "100 m"))
     assert_documented("layered-aquifer", final("layered-aquifer")["outflow"]["discharge"],
                       u("layered-aquifer", "deep well"))

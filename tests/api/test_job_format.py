@@ -17,18 +17,22 @@ CLOSED = {"default": {"flux": 0}}
 
 PHYSICAL = {
     "name": "all at once", "domain": {"lines": [[0, 0.5, 1], [0, "1/2", 1]], "shape": "triangle"},
-    "parameters": {"k": "2*pi*g", "g": {"grid": GRID}}, "D": [["k", 0.1], [0.1, {"grid": GRID}]], "storage": {"grid": GRID},
+    "parameters": {"k": "2*pi*g", "g": {"grid": GRID}},
+    "D": [["k", 0.1], [0.1, {"grid": GRID}]], "storage": {"grid": GRID},
     "reaction": {"regions": {"default": 1}}, "f": {"table": [[0, 1], [1, 0]]}, "u0": "steady",
     "steps": {"count": 3, "growth": 1.5}, "T": "2*pi", "levels": [0, 2], "p": 1, "damping": 2,
     "wells": [{"at": [0.3, 0.6], "rate": {"table": [[0, 1], [1, 0]], "interpolation": "step"}}],
-    "boundary": {"xmin": {"value": 1}, "top/~": {"where": "y > 0.99", "transfer": 2, "ambient": "t"}, **CLOSED},
+    "boundary": {"xmin": {"value": 1}, **CLOSED,
+                 "top/~": {"where": "y > 0.99", "transfer": 2, "ambient": "t"}},
     "probes": {"a": [0.5, 0.5]}, "integrals": {"e": "u*qx"}, "output": {"times": [0, 0.5], "levels": "all"},
 }
 ACCEPTED = [
     {}, PHYSICAL, {"$schema": "job.json", "f": 1, "steps": [0.5, 2], "norms": "u_nodes"},
-    {"exact": "sin(x + t)", "scheme": "dG", "r": 0, "levels": 2, "refine": "time", "norms": "all", "form": "exact"},
+    {"exact": "sin(x + t)", "scheme": "dG", "r": 0, "levels": 2, "refine": "time", "norms": "all",
+     "form": "exact"},
     {"exact": "x*y^4", "scheme": "steady", "domain": {"cells": [2, 2], "distortion": 0.1, "seed": 7},
-     "quadrature": "paper", "solver": "direct", "boundary": {"ymax": {"flux": "exact"}, "default": {"value": "exact"}}},
+     "quadrature": "paper", "solver": "direct",
+     "boundary": {"ymax": {"flux": "exact"}, "default": {"value": "exact"}}},
     {"domain": {"shape": "tet"}, "D": [1, 2, 3], "f": "z", "p": 0},
     {"domain": SQUARE, "D": {"regions": {"default": [1, 2]}}, "u0": 1},
 ]
@@ -87,17 +91,21 @@ def faults(service, job):
     return service.post("/v1/validate", job).expect(422).json["errors"]
 
 
+def parts(value):
+    return value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else []
+
+
 def described_keys(schema):
     """Yield each object of the schema that has a closed list of keys."""
     if isinstance(schema, dict) and schema.get("additionalProperties") is False:
         yield schema["properties"]
-    for part in schema.values() if isinstance(schema, dict) else schema if isinstance(schema, list) else []:
+    for _, part in parts(schema):
         yield from described_keys(part)
 
 
 def places(value, path=()):
     yield path, value
-    for key, part in value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else []:
+    for key, part in parts(value):
         yield from places(part, (*path, key))
 
 
@@ -134,12 +142,14 @@ def test_schema_and_reader_know_the_same_keys_and_defaults(service):
 def test_the_filled_job_gives_the_same_result(job):
     first = solve(job)
     again = solve(first["job"])
-    assert (again["job"], numbers(again), again["warnings"]) == (first["job"], numbers(first), first["warnings"])
+    assert numbers(again) == numbers(first)
+    assert (again["job"], again["warnings"]) == (first["job"], first["warnings"])
     VALIDATOR.validate(job)
     VALIDATOR.validate(first["job"])
 
 
-@pytest.mark.parametrize("job, pointer, advice", MALFORMED + MISTAKEN, ids=lambda value: json.dumps(value)[:40])
+@pytest.mark.parametrize("job, pointer, advice", MALFORMED + MISTAKEN,
+                         ids=lambda value: json.dumps(value)[:40])
 def test_one_slip_gives_one_fault(service, job, pointer, advice):
     [fault] = faults(service, job)
     assert fault["pointer"] == pointer and advice in fault["detail"]
@@ -148,13 +158,14 @@ def test_one_slip_gives_one_fault(service, job, pointer, advice):
 
 @pytest.mark.parametrize("job, pointers", [
     ({"levles": 2, "p": 9, "r": 0, "T": -1, "f": "sin(x", "D": [[1, 2], [2, 1]],
-      "probes": {"a": [0], "b": [2, 2]}}, ["/D", "/T", "/f", "/levles", "/p", "/probes/a", "/probes/b", "/r"]),
+      "probes": {"a": [0], "b": [2, 2]}},
+     ["/D", "/T", "/f", "/levles", "/p", "/probes/a", "/probes/b", "/r"]),
     ({"levels": 25, "f": "omega"}, ["/f", "/levels"]),
     ({"paramters": {"k": 1}, "f": "k"}, ["/paramters"]),
     ({"parameters": {"k": [2]}, "D": "k - 1", "f": "k*"}, ["/f", "/parameters/k"]),
     ({"domian": {"box": [[0, 0, 0], [9, 9, 9]]}, "f": "z", "probes": {"a": [5, 5, 5]}}, ["/domian"]),
-    ({"domain": {"mesh": "absent"}, "D": {"regions": {"a": "z"}}, "f": "1+", "boundary": {"b": {"value": 0}}},
-     ["/domain/mesh", "/f"]),
+    ({"domain": {"mesh": "absent"}, "D": {"regions": {"a": "z"}}, "f": "1+",
+      "boundary": {"b": {"value": 0}}}, ["/domain/mesh", "/f"]),
     ({"T": [5], "steps": [1, 5], "output": {"times": [3]}}, ["/T"]),
     ({"scheme": "d G", "r": 0}, ["/scheme"]),
 ], ids=range(8))
@@ -180,7 +191,8 @@ def test_junk_anywhere_is_accepted_or_blamed_on_its_own_key(service):
             if reply.status == 200:
                 VALIDATOR.validate(reply.json["job"])
             elif value is True:
-                assert {fault["pointer"].split("/")[1] for fault in reply.expect(422).json["errors"]} == {path[0]}
+                blamed = {fault["pointer"].split("/")[1] for fault in reply.expect(422).json["errors"]}
+                assert blamed == {path[0]}
             else:
                 assert all(fault["pointer"] and fault["detail"] for fault in reply.expect(422).json["errors"])
 

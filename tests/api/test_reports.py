@@ -37,7 +37,10 @@ def assert_csv_holds(written, rows):
     for cells, row in zip(found, map(flat, rows)):
         assert list(cells) == list(row)
         for name, value in row.items():
-            assert cells[name] == (value or "") if isinstance(value, str | None) else float(cells[name]) == value
+            if isinstance(value, str | None):
+                assert cells[name] == (value or "")
+            else:
+                assert float(cells[name]) == value
 
 
 def test_json_and_csv_hold_every_number(service, job):
@@ -46,15 +49,19 @@ def test_json_and_csv_hold_every_number(service, job):
     assert_csv_holds(text(service, job, "table.csv"), job["levels"])
 
 
+def ends(pattern, line):
+    return [word.end() for word in re.finditer(pattern, line)]
+
+
 def test_text_is_aligned_and_harmless(service, job):
     table = text(service, job, "table.txt")
     assert "\x1b" not in table and table.splitlines()[0].endswith("\\u000anext")
     head, _, *rows, _, expected = table.split("\n\n")[1].splitlines()
     assert head.split() == "level steps tau cells h dofs q_L2V eoc u_L2L2 eoc seconds".split()
     for line, row in zip(rows, job["levels"], strict=True):
-        assert [word.end() for word in re.finditer(r"\S+", line)] == [word.end() for word in re.finditer(r"\S+", head)]
+        assert ends(r"\S+", line) == ends(r"\S+", head)
         assert float(line.split()[8]) == approx(row["errors"]["u_L2L2"], rel=1e-4)
-    assert [word.end() for word in re.finditer("2.00", expected)] == [word.end() for word in re.finditer("eoc", head)]
+    assert ends("2.00", expected) == ends("eoc", head)
 
 
 def test_latex_is_a_tabular_with_the_name_in_one_comment(service, job):
@@ -63,7 +70,8 @@ def test_latex_is_a_tabular_with_the_name_in_one_comment(service, job):
     assert (begin, end) == ("\\begin{tabular}{rrrrrrrrrr}", "\\end{tabular}")
     rows = [line.removesuffix(" \\\\").split("&") for line in lines if line != "\\hline"]
     assert [len(row) for row in rows] == [10] * 5
-    assert all(cell.count("$") in (0, 2) and cell.count("{") == cell.count("}") for row in rows for cell in row)
+    for cell in sum(rows, []):
+        assert cell.count("$") in (0, 2) and cell.count("{") == cell.count("}")
     digits, exponent = re.fullmatch(r" \$(.*) \\cdot 10\^\{(-?\d+)\}\$ ", rows[3][8]).groups()
     assert float(f"{digits}e{exponent}") == approx(job["levels"][2]["errors"]["u_L2L2"], rel=1e-4)
 

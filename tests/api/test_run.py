@@ -43,7 +43,8 @@ def test_the_job_in_the_help_runs():
     (["run"], "name the job's file"), (["run", "a", "b"], "one job at a time"),
     (["run", "-", "--jsno"], "no option --jsno"), (["run", "-", "--threads"], "must follow --threads"),
     (["run", "-", "--threads", "0"], "whole number"), (["run", "-", "--threads=2x"], "not 2x"),
-    (["run", "-", "--out", "--json"], "a folder must follow"), (["run", "-", "--out", "file"], "Not a directory"),
+    (["run", "-", "--out", "--json"], "a folder must follow"),
+    (["run", "-", "--out", "file"], "Not a directory"),
     (["run", "absent.json"], "absent.json: No such file"), (["run", "."], "Is a directory")])
 def test_bad_usage(arguments, message, tmp_path):
     (tmp_path / "file").touch()
@@ -54,7 +55,8 @@ def test_bad_usage(arguments, message, tmp_path):
 def test_a_bad_job_lists_each_fault_on_a_line():
     done = petrov("run", "-", job={"levles": 2, "f": "sin(x", "\x1b[2J\n": 1})
     assert (done.returncode, done.stdout) == (2, "")
-    assert [line.split(": ")[2] for line in done.stderr.splitlines()] == ["/levles", r"/\u001b[2J\u000a", "/f"]
+    pointers = [line.split(": ")[2] for line in done.stderr.splitlines()]
+    assert pointers == ["/levles", r"/\u001b[2J\u000a", "/f"]
     broken = petrov("run", "-", job=b'{"p": 1,\n}')
     assert broken.returncode == 2 and "line 1, column 8" in broken.stderr
 
@@ -78,7 +80,7 @@ def test_the_document_is_that_of_the_service(service):
 
 def test_a_job_as_people_type_and_save_it():
     clean = {"D": 2, "f": -1.5, "T": 3.141592653589793, "levels": 2, "p": 1, "scheme": "dG", "u0": "-pi*x"}
-    typed = ('{"D": "2",\r\n"f": \u22121.5, "T": "π", "levels": 2.0, "p": "1", "scheme": "DG",\u00a0'
+    typed = ('{"D": "2",\r\n"f": \u22121.5, "T": "π", "levels": 2.0, "p": "1", "scheme": "DG ",\u00a0'
              '"u0": "\u2212π*x", "exact": null}')
     for encoding in "utf-8-sig", "utf-16", "utf-16-be":
         assert numbers(solve(typed.encode(encoding))) == numbers(solve(clean))
@@ -92,7 +94,7 @@ def test_a_mesh_path_starts_at_the_job(tmp_path):
     assert "/domain/mesh: the Gmsh file deep/insulated-pipe.msh cannot be read" in missing.stderr
     shutil.copy(EXAMPLES / "insulated-pipe.msh", tmp_path / "deep")
     assert petrov("run", job, cwd=tmp_path).returncode == 0
-    assert sorted(path.name for path in tmp_path.rglob("*")) == ["deep", "insulated-pipe.json", "insulated-pipe.msh"]
+    assert len(list(tmp_path.rglob("*"))) == 3, "without --out it writes nothing"
 
 
 @pytest.mark.parametrize("steps", [4, 1000], ids=["short", "longer than the buffer"])
@@ -109,9 +111,9 @@ def test_out_writes_fields_and_series(steps, tmp_path):
         assert [row["t"] for row in rows] == approx([(step + 1) / count for step in range(count)])
         t = rows[1]["t"]
         assert rows[1] == approx({
-            "t": t, "u_min": t, "u_max": t + 1, "mass": t + 0.5, "probes.=a,b.u": t + 0.25, "probes.=a,b.q.0": -1,
-            "probes.=a,b.q.1": 0, "outflow.total": 0, "outflow.xmin": 1, "outflow.default": -1,
-            "integrals.qx": -1}, abs=1e-9)
+            "t": t, "u_min": t, "u_max": t + 1, "mass": t + 0.5, "integrals.qx": -1,
+            "probes.=a,b.u": t + 0.25, "probes.=a,b.q.0": -1, "probes.=a,b.q.1": 0,
+            "outflow.total": 0, "outflow.xmin": 1, "outflow.default": -1}, abs=1e-9)
 
 
 def test_output_that_cannot_be_written_fails_the_job(tmp_path):

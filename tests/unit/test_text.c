@@ -71,6 +71,7 @@ static void broken_json_gets_its_place_and_a_remedy(void **state) {
         {"{\"p\": 2,\n \"r\": 1, \"p\": 3}", 2, 10, "\"p\" is given twice"},
         {"{'p': 2}", 1, 2, "single quotes"},
         {"'{\"p\": 2}'", 1, 1, "single quotes"},
+        {"```json\n{}\n```", 1, 1, "fence"},
         {"{p: 2}", 1, 2, "write \"p\""},
         {"{\"ä\": \u201Cx\u201D}", 1, 7, "typographic quote"},
         {"{\"T\": 12,5}", 1, 9, "write 12.5"},
