@@ -147,9 +147,10 @@ def working_threads(pid):
     return sum(count > 0.15 * sum(used) for count in used)
 
 
+@pytest.mark.skipif(SANITIZED, reason="half a minute of solving, for no further code of the service")
 def test_a_lone_job_takes_the_idle_threads_and_gives_them_back(serve):
     service = serve("--workers", 2, "--threads", 2)
-    job = {**ENDLESS, "p": 2, "r": 2, "domain": {"box": [[0, 0], [1, 1]], "cells": [96, 96]}}
+    job = {**ENDLESS, "p": 2, "r": 2, "domain": {"box": [[0, 0], [1, 1]], "cells": [64, 64]}}
     service.start_endless(**job)
     lone = max(service.workers(), key=lambda pid: int(Path(f"/proc/{pid}/statm").read_text().split()[1]))
     until(lambda: working_threads(lone) == 2)

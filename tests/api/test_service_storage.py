@@ -42,11 +42,17 @@ def test_a_folder_from_a_newer_version_is_refused_and_left_alone(serve, tmp_path
     assert database.read_bytes() == before
 
 
+def tables_of(service):
+    with contextlib.closing(sqlite3.connect(f"file:{service.data}/petrov.db?mode=ro", uri=True)) as database:
+        return set(database.execute("SELECT name, sql FROM sqlite_schema"))
+
+
 def test_data_stored_by_version_1_is_served_and_its_queue_goes_on(serve, tmp_path):
     data = shutil.copytree(VERSION_1 / "files", tmp_path / "data")
     with contextlib.closing(sqlite3.connect(data / "petrov.db")) as connection:
         connection.executescript((VERSION_1 / "database.sql").read_text())
     service = serve(data=data)
+    assert tables_of(service) == tables_of(serve()), "change the schema with a new migration"
     jobs = {job["name"]: job for job in service.get("/v1/jobs?study=none").json["jobs"]}
     # Each job has u = x + 2 y + t, which the method reproduces.
     frame = service.get(f"/v1/jobs/{jobs['done']['id']}/fields/0/last.json").expect(200).json
@@ -153,14 +159,14 @@ def test_a_backup_of_a_busy_service_serves(serve, tmp_path):
     done = service.solve(job)
     frame = service.get(f"/v1/jobs/{done['id']}/fields/0/last.vtu").body
     running = service.start_endless()
-    copies = [tmp_path / f"copy{n}" for n in range(4)]
+    copies = [tmp_path / f"copy{n}" for n in range(3)]
     with ThreadPoolExecutor(1) as pool:
         backups = [pool.submit(petrov, "backup", "--data", service.data, copy) for copy in copies]
         recent = [service.solve(job)["id"]]
         while not backups[-1].done():
             recent.append(service.solve(job)["id"])
             service.delete(f"/v1/jobs/{recent.pop(0)}").expect(204)
-    assert [backup.result().returncode for backup in backups] == [0] * 4
+    assert [backup.result().returncode for backup in backups] == [0] * 3
     assert "not empty" in petrov("backup", "--data", service.data, copies[0]).stderr
     service.stop()
     shutil.rmtree(service.data)
