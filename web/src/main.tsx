@@ -1,1 +1,4 @@
-document.title = "Petrov";
+import { render } from "preact";
+import { App } from "./app/App";
+
+render(<App />, document.getElementById("app") ?? document.body);

@@ -1,0 +1,121 @@
+// The OpenAPI document and the schemas that it refers to, arranged for reading.
+import { get, route } from "../api/client";
+import type { Json } from "../api/types";
+import { toPath, valueAt } from "../lib/pointer";
+import type { Schema } from "../lib/schema";
+
+export interface Parameter {
+  name: string;
+  in: string;
+  required?: boolean;
+  description?: string;
+  schema?: Schema;
+}
+
+export interface Message {
+  description?: string;
+  content?: Record<string, { schema?: Schema; example?: Json }>;
+}
+
+export interface Operation {
+  id: string;
+  method: string;
+  path: string;
+  tag?: string;
+  summary?: string;
+  description?: string;
+  parameters: Parameter[];
+  body?: Message;
+  replies: [string, Message][];
+}
+
+/** A named schema. `file` is where its own references point: empty for the OpenAPI document. */
+export interface Definition {
+  name: string;
+  file: string;
+  schema: Schema;
+}
+
+export interface Reference {
+  description?: string;
+  groups: { name: string; description?: string; operations: Operation[] }[];
+  definitions: Definition[];
+}
+
+interface WrittenOperation extends Pick<Operation, "summary" | "description"> {
+  operationId: string;
+  tags?: string[];
+  parameters?: Parameter[];
+  requestBody?: Message;
+  responses: Record<string, Message>;
+}
+
+interface OpenApi {
+  info: { description?: string };
+  tags: { name: string; description?: string }[];
+  paths: Record<string, Record<string, WrittenOperation>>;
+  components: { schemas: Record<string, Schema> };
+}
+
+const METHODS = ["get", "post", "put", "patch", "delete"];
+
+/** "#/components/schemas/Level" is "Level", and "#/$defs/value" within job.json is "job.value". */
+export function definitionName(ref: string, within: string): string {
+  const [file, pointer = ""] = ref.split("#");
+  const stem = (file || within).replace(/^.*\/|\.json$/g, "");
+  return [stem, toPath(pointer).at(-1)].filter(Boolean).join(".");
+}
+
+function operationsOf(api: OpenApi): Operation[] {
+  const resolved = <T extends object>(item: T): T =>
+    "$ref" in item ? { ...(valueAt(api, toPath(String(item.$ref).slice(1))) as T), ...item } : item;
+  return Object.entries(api.paths).flatMap(([path, item]) =>
+    Object.entries(item)
+      .filter(([method]) => METHODS.includes(method))
+      .map(
+        ([method, { operationId, tags, summary, description, parameters = [], requestBody, responses }]) => ({
+          id: operationId,
+          method: method.toUpperCase(),
+          path,
+          tag: tags?.[0],
+          summary,
+          description,
+          parameters: parameters.map(resolved),
+          body: requestBody && resolved(requestBody),
+          replies: Object.entries(responses).map(([status, reply]): [string, Message] => [
+            status,
+            resolved(reply),
+          ]),
+        }),
+      ),
+  );
+}
+
+async function definitionsIn(file: string, signal: AbortSignal): Promise<Definition[]> {
+  const schema = await get<Schema & { $defs?: Record<string, Schema> }>(route("schema", file), signal);
+  const parts = Object.entries(schema.$defs ?? {}).map(([key, part]) => ({
+    name: definitionName(`#/${key}`, file),
+    file,
+    schema: part,
+  }));
+  return [{ name: definitionName(file, ""), file, schema }, ...parts];
+}
+
+export async function loadReference(signal: AbortSignal): Promise<Reference> {
+  const api = await get<OpenApi>(route("openapi.json"), signal);
+  const files = new Set(
+    [...JSON.stringify(api).matchAll(/"\$ref":"(?:[^"#]*\/)?(\w+\.json)/g)].map((match) => match[1]),
+  );
+  const inputs = await Promise.all([...files].map((file) => definitionsIn(file, signal)));
+  const operations = operationsOf(api);
+  return {
+    description: api.info.description,
+    groups: api.tags
+      .map((tag) => ({ ...tag, operations: operations.filter((operation) => operation.tag === tag.name) }))
+      .filter((group) => group.operations.length > 0),
+    definitions: [
+      ...inputs.flat(),
+      ...Object.entries(api.components.schemas).map(([name, schema]) => ({ name, file: "", schema })),
+    ],
+  };
+}
