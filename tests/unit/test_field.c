@@ -255,10 +255,9 @@ static void a_zip_may_pass_four_gigabytes(void **state) {
     const int descriptor = open(disk_path(path, "%s/large.zip", folder), O_WRONLY | O_CREAT, 0600);
     assert_int_equal(pwrite(descriptor, bytes.data, bytes.size, (off_t)start), bytes.size);
     close(descriptor);
-    char *const command[] = {"/usr/bin/python3", "-c",
-                             "import sys, zipfile; archive = zipfile.ZipFile(sys.argv[1]); "
-                             "sys.exit(archive.read('first') + archive.read('second') != b'texttext')",
-                             path, NULL};
+    char script[] = "import sys, zipfile; archive = zipfile.ZipFile(sys.argv[1]); "
+                    "sys.exit(archive.read('first') + archive.read('second') != b'texttext')";
+    char *const command[] = {"/usr/bin/python3", "-c", script, path, NULL};
     pid_t python;
     int status = -1;
     assert_int_equal(posix_spawn(&python, command[0], NULL, NULL, command, NULL), 0);
