@@ -136,7 +136,7 @@ static int print(json_t *document, bool as_json) {
 
 static void complain_of(const char *path, const json_t *fault) {
     const char *pointer = report_string(fault, "pointer");
-    cli_complain("%s: %s%s%s", cli_job_label(path), pointer, *pointer ? ": " : "",
+    cli_complain("%s: %.1000s%s%s", cli_job_label(path), pointer, *pointer ? ": " : "",
                  report_string(fault, "detail"));
 }
 

@@ -75,7 +75,7 @@ static void refuse_unknown_keys(const job_node *node, const job_field *fields, j
     const char *key;
     json_t *value;
     json_object_foreach(node->value, key, value) {
-        if (index_of(fields, key) >= 0 || json_array_size(node->spec->faults) >= JOB_MAX_FAULTS)
+        if (index_of(fields, key) >= 0 || job_has_enough_faults(node->spec))
             continue;
         buffer message = {0};
         buffer_puts(&message, "unknown key \"");

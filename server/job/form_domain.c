@@ -181,8 +181,7 @@ json_t *job_form_domain(const job_node *node) {
         job_fields(node, DOMAIN_FIELDS, "an object such as {\"box\": [[0, 0], [2, 1]], \"cells\": [8, 4]}");
     spec->reading_domain = false;
     const bool box = check_kind(node, domain);
-    spec->domain_unknown =
-        json_array_size(spec->unread) > unread || json_array_size(spec->faults) >= JOB_MAX_FAULTS;
+    spec->domain_unknown = json_array_size(spec->unread) > unread || job_has_enough_faults(spec);
     if (!json_is_object(domain) || spec->domain_unknown || spec->out_of_memory)
         return domain;
 

@@ -132,8 +132,7 @@ static void check_output_size(job_spec *spec) {
 }
 
 job_status job_check(job_spec *spec) {
-    if (spec->checked || spec->out_of_memory || !json_is_object(spec->filled) ||
-        json_array_size(spec->faults) >= JOB_MAX_FAULTS)
+    if (spec->checked || !json_is_object(spec->filled) || job_has_enough_faults(spec))
         return status_of(spec);
     spec->checked = true;
     const petrov_options options = {.memory_limit = spec->setting.memory_limit,

@@ -13,6 +13,8 @@
 #include "text/quote.h"
 #include "text/unicode.h"
 
+enum { MOST_UNREAD = 4 * JOB_MAX_FAULTS };
+
 job_node job_member(const job_node *object, const char *key) {
     return (job_node){object->spec, object, key, 0, json_object_get(object->value, key), object->quiet};
 }
@@ -48,8 +50,10 @@ static void write_pointer(buffer *text, const job_node *node) {
         buffer_printf(text, "/%zu", node->index);
 }
 
-static bool has_enough_faults(const job_spec *spec) {
-    return json_array_size(spec->faults) >= JOB_MAX_FAULTS || spec->out_of_memory;
+bool job_has_enough_faults(const job_spec *spec) {
+    /* Faults in a value that was read on a guess show only among the unread pointers. */
+    return json_array_size(spec->faults) >= JOB_MAX_FAULTS || json_array_size(spec->unread) >= MOST_UNREAD ||
+           spec->out_of_memory;
 }
 
 /* Takes the reference to `entry`. */
@@ -69,7 +73,7 @@ long job_fault_column(const char *detail) {
 }
 
 void job_add_fault(job_spec *spec, const char *pointer, const char *detail) {
-    if (has_enough_faults(spec))
+    if (job_has_enough_faults(spec))
         return;
     json_t *fault = json_object();
     job_put(spec, fault, "pointer", text_json_string(pointer));
@@ -87,7 +91,7 @@ bool job_add_warning(job_spec *spec, const char *code, const char *detail) {
 }
 
 void job_mark_unread(const job_node *node) {
-    if (has_enough_faults(node->spec) || json_array_size(node->spec->unread) >= 4 * (size_t)JOB_MAX_FAULTS)
+    if (job_has_enough_faults(node->spec))
         return;
     buffer pointer = {0};
     write_pointer(&pointer, node);
@@ -97,7 +101,7 @@ void job_mark_unread(const job_node *node) {
 
 json_t *job_refuse(const job_node *node, const char *format, ...) {
     job_mark_unread(node);
-    if (has_enough_faults(node->spec) || node->quiet)
+    if (job_has_enough_faults(node->spec) || node->quiet)
         return json_null();
     char detail[1024];
     va_list arguments;
@@ -130,7 +134,7 @@ static void describe(buffer *text, const json_t *value) {
 
 json_t *job_expected(const job_node *node, const char *wanted) {
     buffer found = {0};
-    if (!has_enough_faults(node->spec))
+    if (!job_has_enough_faults(node->spec))
         describe(&found, node->value);
     job_refuse(node, "must be %s, not %s", wanted, found.data ? found.data : "this");
     buffer_free(&found);
@@ -145,7 +149,7 @@ json_t *job_list(const job_node *node, job_form *form, size_t least, const char 
     json_t *list = json_incref(node->value);
     for (size_t i = 0; list && i < json_array_size(node->value); i++) {
         const job_node item = job_item(node, i);
-        json_t *value = has_enough_faults(node->spec) ? json_null() : form(&item);
+        json_t *value = job_has_enough_faults(node->spec) ? json_null() : form(&item);
         if (value == item.value) {
             json_decref(value);
             continue;
@@ -168,7 +172,7 @@ json_t *job_named(const job_node *node, job_form *form, const char *wanted) {
         const job_node member = job_member(node, name);
         if (!*name || strlen(name) > JOB_MAX_NAME_LENGTH)
             job_refuse(&member, "a name has 1 to %d bytes, not %zu", JOB_MAX_NAME_LENGTH, strlen(name));
-        else if (!has_enough_faults(node->spec))
+        else if (!job_has_enough_faults(node->spec))
             job_put(node->spec, object, name, form(&member));
     }
     return object;

@@ -41,6 +41,9 @@ json_t *job_refuse(const job_node *node, const char *format, ...) __attribute__(
 /* The same, as "must be WANTED, not" and what is there. */
 json_t *job_expected(const job_node *node, const char *wanted);
 
+/* Whether reading on is of no use, so that a job with a million faults is still refused quickly. */
+bool job_has_enough_faults(const job_spec *spec);
+
 /* The column of a fault in a formula, whose detail starts "column N:"; otherwise 0. */
 long job_fault_column(const char *detail);
 

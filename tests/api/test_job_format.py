@@ -180,6 +180,7 @@ def test_only_a_fault_in_a_formula_has_a_column(service):
 
 def test_the_list_of_faults_is_bounded(service):
     assert len(faults(service, {f"key {i}": i for i in range(20000)})) == 100
+    assert len(faults(service, {"domian": {f"key {i}": i for i in range(20000)}})) == 1
 
 
 def test_junk_anywhere_is_accepted_or_blamed_on_its_own_key(service):
