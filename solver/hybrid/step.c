@@ -129,6 +129,8 @@ petrov_status pv_step_forward(pv_stepper *stepper, const pv_scheme *scheme, cons
      */
     const double first_terms = balance.moved + balance.held;
     stepper->correcting = true;
+    if (stepper->careful)
+        PV_TRY(run_phases(stepper, system, &balance, error));
     for (int pass = 0; pass < MOST_CORRECTIONS && balance.defect > allowed_defect(stepper, &balance);
          pass++) {
         const double before = balance.defect;

@@ -42,6 +42,7 @@ typedef struct {
     double *right, *traces, *correction; /* [channel][unknown] */
     pv_tally *tallies;                   /* [batch] */
 
+    bool careful;     /* correct every step once, whatever its defect */
     double tolerance; /* of the defect, as a share of what moved */
     double defects, terms;
     int64_t solves, iterations;

@@ -39,20 +39,33 @@ void pv_rounding_add(pv_rounding *rounding) {
     rounding->rates += 1 / stepper->solution.step.length;
 }
 
-void pv_rounding_levels(const pv_rounding *rounding, double levels[PETROV_NORM_COUNT]) {
+static void estimate(const pv_rounding *rounding, bool corrected, double levels[PETROV_NORM_COUNT]) {
     const pv_space *space = rounding->stepper->space;
     const petrov_problem *problem = space->model->problem;
     const int stages = rounding->stepper->solution.scheme->stage_count;
     const double across = pow(space->mesh->cell_count, 1.0 / space->dimension) * (problem->p + 1);
-    const double local = 8 * space->rounding * pow(2, stages), global = local * (1 + across * across / 16);
+    const double unit = space->rounding * (corrected ? 24 : 8 * pow(2, stages));
     pv_squares squares = {0};
     for (int square = 0; square < PV_OF_DUDT; square++) {
-        const double share = square == PV_OF_U ? global : local * (1 + across / 16);
-        squares.of[PV_AT_NODE][square] = share * share * rounding->peaks[square];
+        const double growth = corrected ? 0 : square == PV_OF_U ? across * across / 16 : across / 16;
+        squares.of[PV_AT_NODE][square] = pow(unit * (1 + growth), 2) * rounding->peaks[square];
         squares.of[PV_OVER_TIME][square] = rounding->duration * squares.of[PV_AT_NODE][square];
         squares.of[PV_OVER_GAUSS_TIMES][square] = stages * squares.of[PV_OVER_TIME][square];
     }
-    squares.of[PV_OVER_TIME][PV_OF_DUDT] =
-        pow(stages + 1, 2) * rounding->rates * squares.of[PV_AT_NODE][PV_OF_U];
+    squares.of[PV_OVER_TIME][PV_OF_DUDT] = pow(stages + 1, 2) * rounding->rates * squares.of[PV_AT_NODE][PV_OF_U];
     pv_norms_from_squares(problem, &squares, levels);
+}
+
+bool pv_rounding_may_show(const pv_rounding *rounding, const pv_squares *so_far) {
+    double errors[PETROV_NORM_COUNT], levels[PETROV_NORM_COUNT];
+    pv_norms_from_squares(rounding->stepper->space->model->problem, so_far, errors);
+    estimate(rounding, false, levels);
+    bool may_show = false;
+    for (int norm = 0; norm < PETROV_NORM_COUNT; norm++)
+        may_show |= errors[norm] > 0 && errors[norm] < 10 * levels[norm];
+    return may_show;
+}
+
+void pv_rounding_levels(const pv_rounding *rounding, double levels[PETROV_NORM_COUNT]) {
+    estimate(rounding, rounding->stepper->systems.method == PV_LINEAR_DIRECT, levels);
 }

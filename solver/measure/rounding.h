@@ -19,6 +19,9 @@ bool pv_rounding_create(pv_rounding *rounding, const pv_stepper *stepper, pv_spa
 
 /* Takes in the stepper's last step. */
 void pv_rounding_add(pv_rounding *rounding);
+
+/* Whether the errors so far are small enough for the rounding of an uncorrected step to show in them. */
+bool pv_rounding_may_show(const pv_rounding *rounding, const pv_squares *so_far);
 void pv_rounding_levels(const pv_rounding *rounding, double levels[PETROV_NORM_COUNT]);
 
 #endif

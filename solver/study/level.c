@@ -121,13 +121,18 @@ petrov_status pv_level_start(pv_level *level, const pv_level_context *context, i
     return is_steady(level) ? PETROV_OK : observe(level, error);
 }
 
-petrov_status pv_level_advance(pv_level *level, petrov_error *error) {
+petrov_status pv_level_advance(pv_level *level, const pv_level *finer, petrov_error *error) {
     const petrov_options *options = level->options;
+    /* Nothing is known of the error before the first step, and with factors at hand one more solve is cheap. */
+    const bool first = !level->stepper.solution.scheme && level->plan.method == PV_LINEAR_DIRECT;
+    level->stepper.careful = first || level->near_rounding || (finer && finer->near_rounding);
     PV_TRY(pv_step_forward(&level->stepper, next_scheme(level), &level->next_step, error));
     level->has_next_step = level->schedule && pv_schedule_next(level->schedule, &level->next_step);
-    if (level->measured)
-        pv_rounding_add(&level->rounding);
     PV_TRY(observe(level, error));
+    if (level->measured) {
+        pv_rounding_add(&level->rounding);
+        level->near_rounding = pv_rounding_may_show(&level->rounding, &level->norms.total);
+    }
     if (options->on_step || !level->has_next_step)
         PV_TRY(pv_summarize(&level->summarizer, &level->final, error));
     if (options->on_step && !options->on_step(options->context, level->id.number, &level->final))

@@ -22,6 +22,7 @@ typedef struct {
     pv_stepper stepper;
 
     bool measured; /* against the exact solution, or against the level before */
+    bool near_rounding; /* is what was measured */
     pv_norms norms;
     pv_rounding rounding;
     pv_summarizer summarizer;
@@ -42,8 +43,8 @@ typedef struct {
 petrov_status pv_level_start(pv_level *level, const pv_level_context *context, int row,
                              const pv_level *coarser, petrov_error *error);
 
-/* Takes the next step, which has_next_step promises. */
-petrov_status pv_level_advance(pv_level *level, petrov_error *error);
+/* Takes the next step, which has_next_step promises. `finer` is the level measured against this one, or NULL. */
+petrov_status pv_level_advance(pv_level *level, const pv_level *finer, petrov_error *error);
 
 /* After the last step: the level's row, without errors, orders and seconds. */
 petrov_row pv_level_row(const pv_level *level);

@@ -81,10 +81,13 @@ typedef struct {
 static pv_linear_cost matrix_cost(const outline *level, pv_linear_method method, bool complex_valued) {
     const petrov_domain *domain = &level->problem->domain;
     double extent[3] = {1, 1, 1};
-    for (int axis = 0; axis < level->dimension && axis < 3; axis++)
+    if (domain->mesh) {
+        const double simplices = level->counts.cells[PETROV_TRIANGLE] + level->counts.cells[PETROV_TET];
+        pv_linear_guess_extent(level->dimension, level->cells, level->counts.boundary_faces, simplices > level->cells / 2, extent);
+    }
+    for (int axis = 0; !domain->mesh && axis < level->dimension && axis < 3; axis++)
         extent[axis] = ldexp((double)domain->cells[axis], level->id.space_halvings);
-    return pv_linear_estimate(method, level->dimension, level->cells, level->blocks, level->face_size,
-                              domain->mesh ? NULL : extent, complex_valued);
+    return pv_linear_estimate(method, level->dimension, level->cells, level->blocks, level->face_size, extent, complex_valued);
 }
 
 static systems_cost cost_of_systems(const outline *level, pv_linear_method method) {

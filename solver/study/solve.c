@@ -78,7 +78,7 @@ static petrov_status advance_level(study *run, int row, petrov_error *error) {
     const double before = now();
     pv_level *level = &run->levels[row];
     run->row = row;
-    PV_TRY(pv_level_advance(level, error));
+    PV_TRY(pv_level_advance(level, row + 1 < run->plan.level_count ? level + 1 : NULL, error));
     run->seconds[row] += now() - before;
     run->work += level->plan.seconds / fmax((double)level->plan.size.steps, 1);
     return report_progress(run) ? PETROV_OK : pv_stopped(error);
