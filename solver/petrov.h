@@ -157,6 +157,9 @@ PETROV_API petrov_value petrov_number(double number);
 PETROV_API petrov_value petrov_formula(const char *formula);
 PETROV_API petrov_value petrov_callback(petrov_function function, void *context);
 
+/* The value of a formula of numbers alone, such as "2*pi". */
+PETROV_API petrov_status petrov_formula_value(const char *formula, double *value, petrov_error *error);
+
 /* A parameter, or an integral over the domain (whose formula may also use u, qx, qy and qz). */
 typedef struct {
     const char *name;

@@ -33,7 +33,7 @@ static petrov_status prepare_f(pv_load *source, pv_space *space, double steps, p
                                  error);
 }
 
-/* A rate is taken at its well, in the region of one cell that touches it. */
+/* The model has put the well's place into its rate. The region is that of one cell that touches it. */
 static petrov_status prepare_rate(pv_space *space, const pv_contact *contact, pv_rate *rate,
                                   petrov_error *error) {
     const pv_model *model = space->model;
@@ -46,10 +46,8 @@ static petrov_status prepare_rate(pv_space *space, const pv_contact *contact, pv
     rate->scalars = PV_TAKE(&space->pool, double, sizes.scalars);
     if (space->pool.failed || !pv_space_reserve(space, sizes.scratch))
         return pv_no_memory(error);
-    const double *at = model->problem->wells[contact->site].at;
-    const pv_lanes zero = {0}, x[3] = {zero + at[0], zero + at[1], zero + at[2]};
-    const pv_lanes region = zero + space->batches[contact->batch].region[contact->lane];
-    const pv_points point = {.count = 1, .x = {x, x + 1, x + 2}, .region = &region};
+    const pv_lanes region = (pv_lanes){0} + space->batches[contact->batch].region[contact->lane];
+    const pv_points point = {.count = 1, .region = &region};
     pv_program_at_points(rate->program, &point, rate->cache, pv_space_scratch(space, 0).next);
     return PETROV_OK;
 }

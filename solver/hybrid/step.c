@@ -8,7 +8,8 @@
 #include "space/unknowns.h"
 
 static const double DEFECT_TOLERANCE = 1e-11;
-enum { MOST_CORRECTIONS = 5 };
+static const double FATAL_DEFECT = 1e-4; /* of all terms so far */
+enum { MOST_CORRECTIONS = 30 };
 
 petrov_status pv_stepper_create(pv_stepper *stepper, pv_space *space, double steps, int most_stages,
                                 petrov_error *error) {
@@ -142,5 +143,12 @@ petrov_status pv_step_forward(pv_stepper *stepper, const pv_scheme *scheme, cons
     }
     stepper->defects += balance.defect;
     stepper->terms += fmax(first_terms, balance.moved + balance.held);
+    if (balance.defect > FATAL_DEFECT * stepper->terms)
+        return PV_FAIL(
+            error, PETROV_NOT_CONVERGED, "/D",
+            "the equations at t = %.9g are singular to within rounding, and mass does not balance. Some part "
+            "of the domain is held too weakly for its D: by storage over the step, reaction, transfer or its "
+            "neighbours. Take shorter steps, or keep contrasts below 1e12",
+            step->end.t);
     return PETROV_OK;
 }

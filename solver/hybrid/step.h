@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
     pv_balance balance;
     double source, absolute_source; /* per unit of time */
-    double u_squared;               /* the mean over the cells of u's mean square, at the end */
+    double u, u_squared;            /* the means of both over the batch, at the end */
 } pv_tally;
 
 typedef struct {

@@ -204,6 +204,7 @@ static void tally_step(const batch_view *view, const pv_lanes *end) {
     tally->balance = (pv_balance){pv_lane_dot(&net, active) - length * tally->source,
                                   pv_lane_dot(&moved, active) + length * tally->absolute_source,
                                   pv_lane_dot(&held, active)};
+    tally->u = pv_lane_dot(end, active) / view->batch->count;
     tally->u_squared = pv_lane_dot(&square, active) / view->batch->count;
 }
 

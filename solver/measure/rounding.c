@@ -1,5 +1,6 @@
 #include "measure/rounding.h"
 
+#include <float.h>
 #include <math.h>
 
 bool pv_rounding_create(pv_rounding *rounding, const pv_stepper *stepper, pv_space *space) {
@@ -29,12 +30,19 @@ bool pv_rounding_create(pv_rounding *rounding, const pv_stepper *stepper, pv_spa
 
 void pv_rounding_add(pv_rounding *rounding) {
     const pv_stepper *stepper = rounding->stepper;
+    const pv_tally *tallies = stepper->tallies;
+    const double magnification = stepper->space->rounding / DBL_EPSILON, level = tallies[0].u;
     double sums[PV_OF_DUDT] = {0};
-    for (int batch = 0; batch < stepper->space->batch_count; batch++)
+    for (int batch = 0; batch < stepper->space->batch_count; batch++) {
+        /* The rounding of x acts on what varies of u, not on its level. */
+        const double variation = fmax(tallies[batch].u_squared - level * (2 * tallies[batch].u - level), 0);
+        const double size = tallies[batch].u_squared + magnification * magnification * variation;
         for (int square = 0; square < PV_OF_DUDT; square++)
-            sums[square] += rounding->gains[batch][square] * stepper->tallies[batch].u_squared;
+            sums[square] += rounding->gains[batch][square] * size;
+    }
     for (int square = 0; square < PV_OF_DUDT; square++)
         rounding->peaks[square] = fmax(rounding->peaks[square], sums[square]);
+    rounding->steps++;
     rounding->duration += stepper->solution.step.length;
     rounding->rates += 1 / stepper->solution.step.length;
 }
@@ -44,7 +52,8 @@ static void estimate(const pv_rounding *rounding, bool corrected, double levels[
     const petrov_problem *problem = space->model->problem;
     const int stages = rounding->stepper->solution.scheme->stage_count;
     const double across = pow(space->mesh->cell_count, 1.0 / space->dimension) * (problem->p + 1);
-    const double unit = space->rounding * (corrected ? 24 : 8 * pow(2, stages));
+    const double unit =
+        DBL_EPSILON * (32 + 8 * problem->p + rounding->steps / 4) * (corrected ? stages : exp2(stages));
     pv_squares squares = {0};
     for (int square = 0; square < PV_OF_DUDT; square++) {
         const double growth = corrected ? 0 : square == PV_OF_U ? across * across / 16 : across / 16;
@@ -52,7 +61,8 @@ static void estimate(const pv_rounding *rounding, bool corrected, double levels[
         squares.of[PV_OVER_TIME][square] = rounding->duration * squares.of[PV_AT_NODE][square];
         squares.of[PV_OVER_GAUSS_TIMES][square] = stages * squares.of[PV_OVER_TIME][square];
     }
-    squares.of[PV_OVER_TIME][PV_OF_DUDT] = pow(stages + 1, 2) * rounding->rates * squares.of[PV_AT_NODE][PV_OF_U];
+    squares.of[PV_AT_NODE][PV_OF_U] *= 16; /* the ends are extrapolated, and the largest counts */
+    squares.of[PV_OVER_TIME][PV_OF_DUDT] = stages * rounding->rates * squares.of[PV_AT_NODE][PV_OF_U];
     pv_norms_from_squares(problem, &squares, levels);
 }
 

@@ -5,6 +5,7 @@
 #include <omp.h>
 
 #include "base/error.h"
+#include "linear/team.h"
 #include "space/batches.h"
 #include "space/unknowns.h"
 
@@ -84,17 +85,24 @@ int pv_space_threads(const pv_space *space) {
     return worth >= threads ? threads : larger(1, (int)worth);
 }
 
+static void run_share(const pv_space *space, pv_member member, int first, int end, pv_task *task,
+                      void *context) {
+    const unsigned mode = pv_flush_subnormals();
+    const int stop = first + (int)pv_member_share(member, end - first, 1);
+    for (int index = first + (int)pv_member_share(member, end - first, 0); index < stop; index++)
+        task(context, index, pv_space_scratch(space, member.index));
+    pv_restore_rounding(mode);
+}
+
+/* Fixed shares leave each batch's data in one core's cache from step to step. */
 static void run_range(const pv_space *space, int first, int end, pv_task *task, void *context) {
-    const int threads = pv_space_threads(space);
+    const int threads = pv_threads_at_most(pv_space_threads(space), end - first);
     if (threads == 1) {
-        for (int index = first; index < end; index++)
-            task(context, index, pv_space_scratch(space, 0));
+        run_share(space, (pv_member){0, 1}, first, end, task, context);
         return;
     }
-    /* A static schedule leaves each batch's data in one core's cache from step to step. */
-#pragma omp parallel for num_threads(threads) schedule(static)
-    for (int index = first; index < end; index++)
-        task(context, index, pv_space_scratch(space, omp_get_thread_num()));
+#pragma omp parallel num_threads(threads)
+    run_share(space, (pv_member){omp_get_thread_num(), omp_get_num_threads()}, first, end, task, context);
 }
 
 void pv_for_each(const pv_space *space, int count, pv_task *task, void *context) {

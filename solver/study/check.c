@@ -13,7 +13,8 @@ static petrov_status refuse_size(const petrov_options *options, const petrov_pla
         snprintf(reason, sizeof reason, "needs about %.3g GB, and the limit is %.3g GB",
                  plan->memory[fitting] / 1e9, options->memory_limit / 1e9);
     else
-        snprintf(reason, sizeof reason, "has more unknowns than Petrov can number");
+        snprintf(reason, sizeof reason, "has more unknowns or steps (%.3g) than Petrov can tell apart",
+                 (double)size->steps);
     if (fitting > 0)
         snprintf(advice, sizeof advice, "the finest level that fits is %d", plan->sizes[fitting - 1].level);
     else

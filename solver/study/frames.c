@@ -13,7 +13,7 @@ static double frame_time(const petrov_problem *problem, int frame) {
     if (problem->scheme == PETROV_SCHEME_STEADY)
         return 0;
     if (problem->output.times)
-        return problem->output.times[frame];
+        return fmin(problem->output.times[frame], problem->T);
     return frame + 1 == problem->output.count ? problem->T : problem->T * frame / (problem->output.count - 1);
 }
 

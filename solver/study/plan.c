@@ -4,7 +4,9 @@
 
 #include "measure/norms.h"
 #include "output/field.h"
+#include "problem/limits.h"
 #include "problem/orders.h"
+#include "problem/steps.h"
 #include "study/frames.h"
 
 static const double PROCESS_BYTES = 16e6;
@@ -83,11 +85,13 @@ static pv_linear_cost matrix_cost(const outline *level, pv_linear_method method,
     double extent[3] = {1, 1, 1};
     if (domain->mesh) {
         const double simplices = level->counts.cells[PETROV_TRIANGLE] + level->counts.cells[PETROV_TET];
-        pv_linear_guess_extent(level->dimension, level->cells, level->counts.boundary_faces, simplices > level->cells / 2, extent);
+        pv_linear_guess_extent(level->dimension, level->cells, level->counts.boundary_faces,
+                               simplices > level->cells / 2, extent);
     }
     for (int axis = 0; !domain->mesh && axis < level->dimension && axis < 3; axis++)
         extent[axis] = ldexp((double)domain->cells[axis], level->id.space_halvings);
-    return pv_linear_estimate(method, level->dimension, level->cells, level->blocks, level->face_size, extent, complex_valued);
+    return pv_linear_estimate(method, level->dimension, level->cells, level->blocks, level->face_size, extent,
+                              complex_valued);
 }
 
 static systems_cost cost_of_systems(const outline *level, pv_linear_method method) {
@@ -218,7 +222,9 @@ static pv_level_plan plan_outline(const outline *level, const petrov_options *op
         .size = {level->id.number, clamped(level->steps), clamped(level->cells), clamped(level->dofs),
                  level->steps > 0 ? pv_problem_largest_step(problem, level->id.time_halvings) : 0},
         .method = choose_method(level, options->memory_limit),
-        .too_large = !(level->cells * level->trace_size < INT32_MAX / 2.0),
+        .too_large = !(level->cells * level->trace_size < INT32_MAX / 2.0) ||
+                     level->steps > PV_MAX_LEVEL_STEPS ||
+                     (level->steps > 0 && !pv_steps_are_resolved(problem, level->id.time_halvings)),
     };
     const systems_cost systems = cost_of_systems(level, plan.method);
     const double solver = sizeof(double) * operator_entries(level) + systems.held;

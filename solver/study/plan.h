@@ -9,7 +9,7 @@ typedef struct {
     petrov_size size;
     pv_linear_method method;
     int kept_systems;
-    bool too_large; /* for 32-bit indices */
+    bool too_large; /* in unknowns for 32-bit indices, or in steps */
     double held;    /* bytes while the level marches */
     double peak;    /* bytes, with what it needs only while it is set up */
     double seconds;

@@ -18,8 +18,9 @@ typedef struct {
     pv_level *levels; /* [level_count] */
     petrov_row *rows;
     double seconds[PETROV_MAX_LEVELS];
-    int row;              /* the one being worked on */
-    double started, work; /* work done, in the plan's seconds */
+    unsigned above_rounding[PETROV_MAX_LEVELS]; /* a bit for each norm */
+    int row;                                    /* the one being worked on */
+    double started, work;                       /* work done, in the plan's seconds */
     bool warned_of_roughness;
 } study;
 
@@ -55,7 +56,8 @@ static void warn_of_roughness(void *context, const char *name, double doubt) {
     run->warned_of_roughness = true;
     char detail[400];
     snprintf(detail, sizeof detail,
-             "On level %d, %s jumps or peaks inside cells or steps, where the two finest quadrature rules "
+             "On level %d, %s jumps or is nearly singular inside cells or steps, where the two finest "
+             "quadrature rules "
              "still differ "
              "by %.0f%%. Let the cells and steps end where it jumps, or make them smaller there.",
              run->plan.sizes[run->row].level, name, 100 * doubt);
@@ -84,6 +86,22 @@ static petrov_status advance_level(study *run, int row, petrov_error *error) {
     return report_progress(run) ? PETROV_OK : pv_stopped(error);
 }
 
+/* The level of rounding is only a bound. An error below it that still falls at the expected order is no
+ * noise. */
+static void observe_orders(study *run, int row, const double rounding[PETROV_NORM_COUNT]) {
+    petrov_row *result = &run->rows[row];
+    pv_observe_orders(result, row > 0 ? result - 1 : NULL, (double[PETROV_NORM_COUNT]){0});
+    for (int norm = 0; norm < PETROV_NORM_COUNT; norm++) {
+        const bool clear_before = row > 0 && run->above_rounding[row - 1] >> norm & 1;
+        const double expected = run->plan.expected_eoc[norm];
+        const bool clear = result->errors[norm] > rounding[norm] ||
+                           (clear_before && expected > 0 && fabs(result->eoc[norm] - expected) < 0.25);
+        run->above_rounding[row] |= (unsigned)clear << norm;
+        if (!clear || !clear_before)
+            result->eoc[norm] = NAN;
+    }
+}
+
 /* `measuring` is the level whose norms are this row's, if any. */
 static void fill_row(study *run, int row, const pv_level *measuring, petrov_reference reference) {
     petrov_row *result = &run->rows[row];
@@ -95,7 +113,7 @@ static void fill_row(study *run, int row, const pv_level *measuring, petrov_refe
     result->reference = reference;
     pv_norms_from_squares(run->model.problem, &measuring->norms.total, result->errors);
     pv_rounding_levels(&measuring->rounding, rounding);
-    pv_observe_orders(result, row > 0 ? result - 1 : NULL, rounding);
+    observe_orders(run, row, rounding);
 }
 
 static petrov_status deliver_row(study *run, int row, petrov_error *error) {
@@ -129,6 +147,9 @@ static petrov_status run_in_step(study *run, petrov_error *error) {
         fill_row(run, row, row + 1 < count ? &run->levels[row + 1] : NULL, PETROV_REFERENCE_NEXT_LEVEL);
     if (finest->measured)
         pv_extrapolate_errors(run->model.problem, run->rows, count);
+    for (int norm = 0; norm < PETROV_NORM_COUNT && count > 1; norm++)
+        if (!(run->above_rounding[count - 2] >> norm & 1))
+            run->rows[count - 1].eoc[norm] = NAN;
     for (int row = 0; row < count; row++)
         PV_TRY(deliver_row(run, row, error));
     return PETROV_OK;

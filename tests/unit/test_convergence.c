@@ -14,8 +14,9 @@ enum { ALL_NORMS = (1 << PETROV_NORM_COUNT) - 1 };
 static void the_papers_table_to_every_digit(void **state) {
     (void)state;
     static const char *const PRINTED[] = {
-        "10 1 33 4.0298e-02 8.2000e-01",      "20 4 120 1.1316e-02 2.2827e-01",     "40 16 456 1.4371e-03 2.8876e-02",
-        "80 64 1776 1.8037e-04 3.6208e-03", "160 256 7008 2.2569e-05 4.5295e-04", "320 1024 27840 2.8219e-06 5.6631e-05",
+        "10 1 33 4.0298e-02 8.2000e-01",      "20 4 120 1.1316e-02 2.2827e-01",
+        "40 16 456 1.4371e-03 2.8876e-02",    "80 64 1776 1.8037e-04 3.6208e-03",
+        "160 256 7008 2.2569e-05 4.5295e-04", "320 1024 27840 2.8219e-06 5.6631e-05",
     };
     petrov_problem problem = petrov_problem_default();
     problem.exact = petrov_formula("sin(10*pi*t)*sin(pi*x)*sin(pi*y)");
@@ -25,8 +26,8 @@ static void the_papers_table_to_every_digit(void **state) {
     for (int level = 0; level < 6; level++) {
         const petrov_row *row = &table.rows[level];
         char line[128];
-        snprintf(line, sizeof line, "%d %d %d %.4e %.4e", (int)row->size.steps, (int)row->size.cells, (int)row->size.dofs,
-                 row->errors[PETROV_U_L2L2], row->errors[PETROV_Q_L2V]);
+        snprintf(line, sizeof line, "%d %d %d %.4e %.4e", (int)row->size.steps, (int)row->size.cells,
+                 (int)row->size.dofs, row->errors[PETROV_U_L2L2], row->errors[PETROV_Q_L2V]);
         assert_string_equal(line, PRINTED[level]);
     }
     assert_string_equal(table.warnings, "");
@@ -41,12 +42,18 @@ static void optimal_orders_on_each_cell_with_each_condition(void **state) {
                 const bool solid = shape == PETROV_HEX || shape == PETROV_TET;
                 petrov_problem problem = problem_on(shape, solid ? 2 : 4);
                 const petrov_value exact = {.kind = PETROV_EXACT};
-                const petrov_named_value parameters[] = {{"phase", petrov_formula(solid ? "x+2*y+z" : "x+2*y")}};
+                const petrov_named_value parameters[] = {
+                    {"phase", petrov_formula(solid ? "x+2*y+z" : "x+2*y")}};
                 const petrov_condition boundary[] = {
                     {"xmax", NULL, kind,
-                     kind == PETROV_CONDITION_TRANSFER ? petrov_formula("exp(-t)*(sin(phase)+cos(phase)/3)") : exact,
+                     kind == PETROV_CONDITION_TRANSFER ? petrov_formula("exp(-t)*(sin(phase)+cos(phase)/3)")
+                                                       : exact,
                      kind == PETROV_CONDITION_TRANSFER ? petrov_number(3) : (petrov_value){0}},
-                    {"default", NULL, kind == PETROV_CONDITION_FLUX ? kind : PETROV_CONDITION_VALUE, exact, {0}},
+                    {"default",
+                     NULL,
+                     kind == PETROV_CONDITION_FLUX ? kind : PETROV_CONDITION_VALUE,
+                     exact,
+                     {0}},
                 };
                 problem.parameters = parameters;
                 problem.parameter_count = 1;
@@ -89,11 +96,37 @@ static void orders_in_time(void **state) {
         }
 }
 
+static void orders_stay_clean_down_to_rounding(void **state) {
+    (void)state;
+    petrov_problem problem = problem_on(PETROV_QUAD, 8);
+    problem.exact = petrov_formula("exp(-t)*cos(3*t)*sin(pi*x)*sin(pi*y)");
+    problem.r = problem.p = 6;
+    problem.steps.count = 16;
+    problem.level_count = 2;
+    const results table = solve(&problem);
+    assert_near(table.last.errors[PETROV_U_L2L2], 0, 1e-13);
+    assert_near(table.last.eoc[PETROV_U_L2L2], 7, 0.02);
+}
+
+static void a_high_level_on_map_coordinates_hides_no_order(void **state) {
+    (void)state;
+    petrov_problem problem = problem_on(PETROV_QUAD, 8);
+    problem.domain =
+        (petrov_domain){.dimension = 2, .lower = {5e5, 5.4e6}, .upper = {500100, 5400100}, .cells = {8, 8}};
+    problem.exact = petrov_formula("1e7+1e3*sin((x-5e5)/30)*cos((y-5.4e6)/40)");
+    problem.scheme = PETROV_SCHEME_STEADY;
+    problem.level_count = 2;
+    assert_near(solve(&problem).last.eoc[PETROV_U_L2L2], 3, 0.02);
+}
+
 static petrov_problem decaying_wave(petrov_shape shape, bool with_exact) {
     const bool solid = shape == PETROV_HEX || shape == PETROV_TET;
     petrov_problem problem = problem_on(shape, 2);
-    static const petrov_condition FLAT = {"default", NULL, PETROV_CONDITION_VALUE,
-                                          {.kind = PETROV_FORMULA, .formula = "exp(-5*t)*sin(x+2*y)"}, {0}};
+    static const petrov_condition FLAT = {"default",
+                                          NULL,
+                                          PETROV_CONDITION_VALUE,
+                                          {.kind = PETROV_FORMULA, .formula = "exp(-5*t)*sin(x+2*y)"},
+                                          {0}};
     problem.boundary = &FLAT;
     problem.condition_count = 1;
     problem.u0 = petrov_formula("sin(x+2*y)");
@@ -107,7 +140,8 @@ static petrov_problem decaying_wave(petrov_shape shape, bool with_exact) {
     return problem;
 }
 
-/* By the triangle inequality, the difference of two levels lies within the finer one's error of the coarser's. */
+/* By the triangle inequality, the difference of two levels lies within the finer one's error of the
+ * coarser's. */
 static void differences_of_levels_bracket_the_true_error(void **state) {
     (void)state;
     static const int LEVELS[][2] = {{0, 1}, {0, 2}, {0, 4}};
@@ -125,8 +159,10 @@ static void differences_of_levels_bracket_the_true_error(void **state) {
             assert_int_equal(tables[0].rows[1].reference, PETROV_REFERENCE_EXTRAPOLATED);
             for (int norm = 0; norm < PETROV_NORM_COUNT; norm++) {
                 const double coarse = tables[1].rows[0].errors[norm], fine = tables[1].rows[1].errors[norm];
-                /* The finer level's sums over its own Gauss times only stand in for those over the coarser's. */
-                assert_near(tables[0].rows[0].errors[norm], coarse, (norm < PETROV_Q_GAUSS_L2 ? 1 : 2) * fine + 0.01 * coarse);
+                /* The finer level's sums over its own Gauss times only stand in for those over the coarser's.
+                 */
+                assert_near(tables[0].rows[0].errors[norm], coarse,
+                            (norm < PETROV_Q_GAUSS_L2 ? 1 : 2) * fine + 0.01 * coarse);
             }
         }
 }
@@ -142,7 +178,8 @@ static void nested_differences_are_exact(void **state) {
             problem.level_count = 2;
             tables[with_exact] = solve(&problem);
         }
-        const double coarse = tables[1].rows[0].errors[PETROV_U_NODES], fine = tables[1].rows[1].errors[PETROV_U_NODES];
+        const double coarse = tables[1].rows[0].errors[PETROV_U_NODES],
+                     fine = tables[1].rows[1].errors[PETROV_U_NODES];
         assert_close(tables[0].rows[0].errors[PETROV_U_NODES], sqrt(coarse * coarse - fine * fine), 2e-3);
     }
 }
@@ -162,6 +199,8 @@ int main(void) {
         cmocka_unit_test(the_papers_table_to_every_digit),
         cmocka_unit_test(optimal_orders_on_each_cell_with_each_condition),
         cmocka_unit_test(orders_in_time),
+        cmocka_unit_test(orders_stay_clean_down_to_rounding),
+        cmocka_unit_test(a_high_level_on_map_coordinates_hides_no_order),
         cmocka_unit_test(differences_of_levels_bracket_the_true_error),
         cmocka_unit_test(nested_differences_are_exact),
         cmocka_unit_test(a_jump_inside_cells_is_pointed_out),

@@ -1,4 +1,5 @@
-/* What must not change a result: numbering, rotation, units, the vector path, threads and the linear solver. */
+/* What must not change a result: numbering, rotation, units, the vector path, threads and the linear solver.
+ */
 #include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
@@ -12,8 +13,8 @@
 
 enum { PARAMETER_COUNT = 12 };
 
-/* One problem with every kind of datum, in coordinates X, Y, Z and time S of its own. The data are polynomials
- * in space, since the rules on a simplex depend on its first corner. */
+/* One problem with every kind of datum, in coordinates X, Y, Z and time S of its own. The data are
+ * polynomials in space, since the rules on a simplex depend on its first corner. */
 typedef struct {
     petrov_problem problem;
     petrov_named_value parameters[PARAMETER_COUNT], integral;
@@ -37,7 +38,8 @@ static void move_point(const placement *place, const double from[3], double to[3
 
 static void set_up(full_problem *full, const petrov_mesh *mesh, const placement *place, int p) {
     const int dimension = mesh->dimension;
-    static const char *const TENSOR[3][3] = {{"k*(1+c*c)", "k*c*s", "0"}, {"k*c*s", "k*(1+s*s)", "0"}, {"0", "0", "k/2"}};
+    static const char *const TENSOR[3][3] = {
+        {"k*(1+c*c)", "k*c*s", "0"}, {"k*c*s", "k*(1+s*s)", "0"}, {"0", "0", "k/2"}};
     *full = (full_problem){
         .problem = petrov_problem_default(),
         .parameters = {{"c", petrov_number(cos(place->angle))},
@@ -54,7 +56,8 @@ static void set_up(full_problem *full, const petrov_mesh *mesh, const placement 
                        {"S", petrov_formula("t/span")}},
         .integral = {"moment", petrov_formula("(u*X/U+(c*qx+s*qy)*L/(k*U))/volume")},
         .boundary = {{"left", "X<0.001", PETROV_CONDITION_VALUE, petrov_formula("U*(Y+sin(3*S))"), {0}},
-                     {"right", "X>0.999", PETROV_CONDITION_TRANSFER, petrov_formula("U*S*Z"), petrov_formula("4*k/L")},
+                     {"right", "X>0.999", PETROV_CONDITION_TRANSFER, petrov_formula("U*S*Z"),
+                      petrov_formula("4*k/L")},
                      {"default", NULL, PETROV_CONDITION_FLUX, petrov_formula("k*U/L*S*X"), {0}}},
         .well = {.rate = petrov_formula("k*U*volume/L^2*cos(S)")},
         .probe = {.name = "probe"},
@@ -84,13 +87,15 @@ static void set_up(full_problem *full, const petrov_mesh *mesh, const placement 
     problem->p = p;
 }
 
-static void assert_same(const results *found, const results *plain, const placement *place, int dimension, double share) {
-    const double flux = place->conductivity * place->level / place->length, area = pow(place->length, dimension - 1);
+static void assert_same(const results *found, const results *plain, const placement *place, int dimension,
+                        double share) {
+    const double flux = place->conductivity * place->level / place->length,
+                 area = pow(place->length, dimension - 1);
     assert_close(found->last.final.mass / (flux * area * place->time), plain->last.final.mass, share);
     assert_close(found->integrals[0], plain->integrals[0], share);
     assert_close(found->probes[0] / place->level, plain->probes[0], share);
-    assert_near((cos(place->angle) * found->probes[1] + sin(place->angle) * found->probes[2]) / flux, plain->probes[1],
-                10 * share);
+    assert_near((cos(place->angle) * found->probes[1] + sin(place->angle) * found->probes[2]) / flux,
+                plain->probes[1], 10 * share);
     for (int part = 0; part < 3; part++)
         assert_near(found->outflow[part] / (flux * area), plain->outflow[part], 10 * share);
     assert_near(found->last.balance, 0, 1e-11);
@@ -164,8 +169,8 @@ static void polynomials_are_exact_and_have_no_order(void **state) {
             problem.r = 1 + (int)(PETROV_MAX_R * mesh_test_random(&seed));
             problem.scheme = mesh_test_random(&seed) < 0.5 ? PETROV_SCHEME_CGP : PETROV_SCHEME_DG;
             char exact[128];
-            snprintf(exact, sizeof exact, "(1-t/2)^%d*((x+%f*y-%s)/2)^%d+t", problem.r, mesh_test_random(&seed),
-                     shape <= PETROV_TRIANGLE ? "1" : "z", p);
+            snprintf(exact, sizeof exact, "(1-t/2)^%d*((x+%f*y-%s)/2)^%d+t", problem.r,
+                     mesh_test_random(&seed), shape <= PETROV_TRIANGLE ? "1" : "z", p);
             problem.exact = petrov_formula(exact);
             problem.steps.count = 2;
             problem.level_count = shape <= PETROV_TRIANGLE || p < 3 ? 2 : 1;
@@ -179,10 +184,12 @@ static void polynomials_are_exact_and_have_no_order(void **state) {
         }
 }
 
-/* Layers in series, the middle one tight: the flux is tiny, and the level of u hides its gradient elsewhere. */
+/* Layers in series, the middle one tight: the flux is tiny, and the level of u hides its gradient elsewhere.
+ */
 static void a_contrast_of_1e8_loses_no_digits(void **state) {
     (void)state;
-    static const char *const LAYERS[] = {"if(x>0.25 && x<0.75, 1e-20, 1e-12)", "if(x>0.25 && x<0.75, 1e-12, 1e-20)"};
+    static const char *const LAYERS[] = {"if(x>0.25 && x<0.75, 1e-20, 1e-12)",
+                                         "if(x>0.25 && x<0.75, 1e-12, 1e-20)"};
     const petrov_condition boundary[] = {{"xmin", NULL, PETROV_CONDITION_VALUE, petrov_number(2.1e7), {0}},
                                          {"xmax", NULL, PETROV_CONDITION_VALUE, petrov_number(2e7), {0}},
                                          {"default", NULL, PETROV_CONDITION_FLUX, petrov_number(0), {0}}};
@@ -206,6 +213,18 @@ static void a_contrast_of_1e8_loses_no_digits(void **state) {
         }
 }
 
+static void a_closed_domain_with_long_steps_keeps_its_mass_or_says_why_not(void **state) {
+    (void)state;
+    petrov_problem problem = problem_on(PETROV_QUAD, 8);
+    problem.boundary = &(petrov_condition){"default", NULL, PETROV_CONDITION_FLUX, petrov_number(0), {0}};
+    problem.wells = &(petrov_well){{0.3, 0.3}, petrov_number(1e-11)};
+    problem.condition_count = problem.well_count = 1;
+    problem.storage = petrov_number(1e-11);
+    assert_close(solve(&problem).last.final.mass, 1e-11, 1e-10);
+    problem.storage = petrov_number(1e-20);
+    assert_int_equal(try_to_solve(&problem, (petrov_options){0}).status, PETROV_NOT_CONVERGED);
+}
+
 static void a_state_of_rest_balances(void **state) {
     (void)state;
     petrov_problem problem = problem_on(PETROV_TRIANGLE, 5);
@@ -221,6 +240,7 @@ int main(void) {
         cmocka_unit_test(paths_threads_and_solvers_agree),
         cmocka_unit_test(polynomials_are_exact_and_have_no_order),
         cmocka_unit_test(a_contrast_of_1e8_loses_no_digits),
+        cmocka_unit_test(a_closed_domain_with_long_steps_keeps_its_mass_or_says_why_not),
         cmocka_unit_test(a_state_of_rest_balances),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
