@@ -58,8 +58,8 @@ static json_t *read_model(struct service *service, struct request *request) {
     if (!posted)
         return NULL;
     mesh_loan loan = {.service = service};
-    job_setting setting = service_job_setting(&loan, LANE_MODELS);
-    json_t *faults = json_array(), *model = model_read(posted, &setting, faults);
+    job_checker checker = study_checker(&loan);
+    json_t *faults = json_array(), *model = model_read(posted, &checker, faults);
     service_end_loan(&loan);
     if (!model)
         study_refuse(request, faults);

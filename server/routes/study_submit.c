@@ -24,6 +24,14 @@ struct loading {
     buffer inputs;      /* theirs, each as JSON with its NUL */
 };
 
+static job_status check_job(void *service, job_spec *spec) {
+    return service_check(service, spec);
+}
+
+job_checker study_checker(mesh_loan *loan) {
+    return (job_checker){service_job_setting(loan, LANE_MODELS), check_job, loan->service};
+}
+
 bool study_refuse(struct request *request, json_t *faults) {
     if (json_array_size(faults) > 0)
         service_refuse(request, json_incref(faults));
@@ -136,9 +144,8 @@ static bool is_abandoned(void *request) {
 static bool check_members(struct service *service, struct request *request, const study_design *design,
                           json_t *faults, checked_study *checked) {
     mesh_loan loan = {.service = service};
-    job_setting setting = service_job_setting(&loan, LANE_SINGLE);
-    setting.fields_on_request = true;
-    study_status status = study_check(design, &setting, is_abandoned, request, faults, checked);
+    job_checker checker = study_checker(&loan);
+    study_status status = study_check(design, &checker, is_abandoned, request, faults, checked);
     service_end_loan(&loan);
     if (status == STUDY_ABANDONED)
         reply_abandoned(request);

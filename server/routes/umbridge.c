@@ -95,7 +95,7 @@ static bool submit(const struct call *call, const json_t *values, job_state *sta
     job_setting setting = service_job_setting(&loan, LANE_MODELS);
     job_spec spec;
     job_read(&spec, job, &setting);
-    job_status status = job_check(&spec);
+    job_status status = service_check(call->service, &spec);
     if (status == JOB_REFUSED)
         refuse_with_fault(call, "InvalidInput", "this input makes a bad job", json_array_get(spec.faults, 0));
     *state = (job_state){.lane = LANE_MODELS};

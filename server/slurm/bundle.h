@@ -34,9 +34,10 @@ struct bundle {
 
     /* The executor's. */
     struct bundle *next;
-    bool missed;        /* by one listing */
-    bool withdrawn;     /* every job that is left was cancelled */
-    bool cancel_wanted; /* until scancel has succeeded */
+    char reason[SLURM_WORD_SIZE]; /* why it was last seen pending */
+    bool missed;                  /* by one listing */
+    bool withdrawn;               /* every job that is left was cancelled */
+    bool cancel_wanted;           /* until scancel has succeeded */
     bool end_expected;
 };
 

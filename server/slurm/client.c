@@ -131,8 +131,8 @@ bool slurm_has_ended(const slurm_status *status) {
 
 bool slurm_never_starts(const slurm_status *status) {
     static const char *const REASONS[] = {
-        "PartitionTimeLimit", "PartitionConfig", "BadConstraints",    "MaxMemPerLimit", "PerJob",
-        "InvalidAccount",     "InvalidQOS",      "AccountNotAllowed", "QOSNotAllowed",  NULL};
+        "PartitionTimeLimit", "BadConstraints",    "MaxMemPerLimit", "PerJob", "InvalidAccount",
+        "InvalidQOS",         "AccountNotAllowed", "QOSNotAllowed",  NULL};
     return strcmp(status->state, "PENDING") == 0 && mentions(status->reason, REASONS);
 }
 

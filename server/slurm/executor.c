@@ -94,6 +94,15 @@ static bool tend_files(void *context) {
 
 /* ---- Tasks that Slurm has ---- */
 
+/* Waiting for one's turn is usual. Other reasons may need an operator. */
+static void log_delay(struct bundle *bundle, const slurm_status *status) {
+    const char *reason = status->reason;
+    if (strcmp(status->state, "PENDING") == 0 && *reason && strcmp(reason, bundle->reason) != 0 &&
+        strcmp(reason, "Priority") != 0 && strcmp(reason, "Resources") != 0)
+        log_line("Slurm task %s is pending: %s", status->id, reason);
+    memcpy(bundle->reason, reason, sizeof bundle->reason);
+}
+
 /* Returns whether the task is over. */
 static bool follow(struct slurm_executor *slurm, struct bundle *bundle, slurm_status status) {
     bundle_record_id(bundle, status.id);
@@ -107,6 +116,7 @@ static bool follow(struct slurm_executor *slurm, struct bundle *bundle, slurm_st
         if (bundle->claims && *bundle->slurm_id)
             status = slurm_recall(&slurm->client, bundle->slurm_id, bundle->name);
     } else if (!slurm_has_ended(&status)) {
+        log_delay(bundle, &status);
         if (bundle->claims && slurm_never_starts(&status) && bundle_call_off(bundle)) {
             verdict_on_hopeless(bundle, &status);
             bundle->cancel_wanted = true;

@@ -17,9 +17,9 @@ enum { MAX_COLUMNS = 16000, SHOWN_INPUT_CHARACTERS = 300 };
 /* Once a study is known to be bad, the search for more faults is cut short after this long. */
 static const double SEARCH_SECONDS = 2;
 
-struct checker {
+struct inspection {
     const study_design *design;
-    const job_setting *setting;
+    const job_checker *jobs;
     json_t *faults;
     json_t *last_row, *known_columns; /* the last member's blank row; a set */
     checked_study *checked;
@@ -36,76 +36,76 @@ static bool is_listed(const json_t *faults, size_t count, const json_t *fault) {
 }
 
 /* Many members share a bad value. Each place in the study is listed with the first member that it spoils. */
-static bool list_faults(struct checker *checker, int64_t member, json_t *inputs, const json_t *found) {
+static bool list_faults(struct inspection *inspection, int64_t member, json_t *inputs, const json_t *found) {
     buffer values = {0}, before = {0};
     text_write_json(&values, inputs);
     buffer_printf(&before, "member %" PRId64 ", with ", member);
     text_append_excerpt(&before, values.data, values.size, SHOWN_INPUT_CHARACTERS);
     buffer_puts(&before, ": ");
-    size_t earlier = json_array_size(checker->faults);
+    size_t earlier = json_array_size(inspection->faults);
     for (size_t i = 0; i < json_array_size(found); i++) {
         const json_t *fault = json_array_get(found, i);
         char rest[DESIGN_REST_SIZE];
-        fault_place place =
-            design_place(checker->design, member, json_string_value(json_object_get(fault, "pointer")), rest);
-        json_t *added = study_pass_on_fault(checker->faults, place, before.data, fault);
+        fault_place place = design_place(inspection->design, member,
+                                         json_string_value(json_object_get(fault, "pointer")), rest);
+        json_t *added = study_pass_on_fault(inspection->faults, place, before.data, fault);
         json_object_set_new(added, "member", json_integer(member));
         json_object_set(added, "inputs", inputs);
-        if (added && is_listed(checker->faults, earlier, added))
-            json_array_remove(checker->faults, json_array_size(checker->faults) - 1);
+        if (added && is_listed(inspection->faults, earlier, added))
+            json_array_remove(inspection->faults, json_array_size(inspection->faults) - 1);
     }
     buffer_free(&values);
     buffer_free(&before);
-    return json_array_size(checker->faults) > 0;
+    return json_array_size(inspection->faults) > 0;
 }
 
 /* ---- Good members ---- */
 
-static bool add_columns(struct checker *checker, const job_spec *spec) {
-    json_t *row = job_row_document(spec, NULL), *columns = checker->checked->columns;
-    bool as_before = json_equal(row, checker->last_row);
-    json_decref(checker->last_row);
-    checker->last_row = row;
+static bool add_columns(struct inspection *inspection, const job_spec *spec) {
+    json_t *row = job_row_document(spec, NULL), *columns = inspection->checked->columns;
+    bool as_before = json_equal(row, inspection->last_row);
+    json_decref(inspection->last_row);
+    inspection->last_row = row;
     if (as_before)
         return true;
     json_t *flat = row ? report_flatten(row) : NULL, *value;
     bool ok = flat != NULL;
     const char *name;
     json_object_foreach(flat, name, value) {
-        if (ok && !json_object_get(checker->known_columns, name))
-            ok = json_object_set_new(checker->known_columns, name, json_true()) == 0 &&
+        if (ok && !json_object_get(inspection->known_columns, name))
+            ok = json_object_set_new(inspection->known_columns, name, json_true()) == 0 &&
                  json_array_append_new(columns, json_string(name)) == 0;
     }
     json_decref(flat);
-    if (json_array_size(columns) > MAX_COLUMNS && json_array_size(checker->faults) == 0)
-        study_fault(checker->faults, (fault_place){.base = "/job"},
+    if (json_array_size(columns) > MAX_COLUMNS && json_array_size(inspection->faults) == 0)
+        study_fault(inspection->faults, (fault_place){.base = "/job"},
                     "the members' probes, parts and integrals make a table of more than %d columns",
                     MAX_COLUMNS);
     return ok;
 }
 
-static bool keep(struct checker *checker, int64_t index, const job_spec *spec) {
+static bool keep(struct inspection *inspection, int64_t index, const job_spec *spec) {
     job_cost cost = job_estimate(spec);
-    checked_member *member = &checker->checked->members[index];
+    checked_member *member = &inspection->checked->members[index];
     *member = (checked_member){cost.memory, cost.seconds, spec->name ? strdup(spec->name) : NULL,
                                spec->mesh_name ? strdup(spec->mesh_name) : NULL};
-    checker->checked->output_bytes += cost.field_bytes + cost.series_bytes;
-    return !member->name == !spec->name && !member->mesh == !spec->mesh_name && add_columns(checker, spec);
+    inspection->checked->output_bytes += cost.field_bytes + cost.series_bytes;
+    return !member->name == !spec->name && !member->mesh == !spec->mesh_name && add_columns(inspection, spec);
 }
 
 /* False without memory. */
-static bool check_member(struct checker *checker, int64_t member) {
-    json_t *inputs = design_inputs(checker->design, member);
-    json_t *job = inputs ? study_member_job(checker->design->job, inputs) : NULL;
+static bool check_member(struct inspection *inspection, int64_t member) {
+    json_t *inputs = design_inputs(inspection->design, member);
+    json_t *job = inputs ? study_member_job(inspection->design->job, inputs) : NULL;
     bool ok = false;
     if (job) {
         job_spec spec;
-        job_read(&spec, job, checker->setting);
-        job_status status = job_check(&spec);
+        job_read(&spec, job, &inspection->jobs->setting);
+        job_status status = inspection->jobs->check(inspection->jobs->context, &spec);
         if (status == JOB_OK)
-            ok = keep(checker, member, &spec);
+            ok = keep(inspection, member, &spec);
         else if (status == JOB_REFUSED)
-            ok = list_faults(checker, member, inputs, spec.faults);
+            ok = list_faults(inspection, member, inputs, spec.faults);
         job_free(&spec);
     }
     json_decref(job);
@@ -113,32 +113,29 @@ static bool check_member(struct checker *checker, int64_t member) {
     return ok;
 }
 
-study_status study_check(const study_design *design, const job_setting *setting, bool (*is_abandoned)(void *),
+study_status study_check(const study_design *design, const job_checker *jobs, bool (*is_abandoned)(void *),
                          void *context, json_t *faults, checked_study *checked) {
     *checked = (checked_study){.members = calloc(design->members, sizeof *checked->members),
                                .columns = json_array()};
     if (!checked->members || !checked->columns)
         return STUDY_NO_MEMORY;
     checked->count = design->members;
-    struct checker checker = {.design = design,
-                              .setting = setting,
-                              .faults = faults,
-                              .known_columns = json_object(),
-                              .checked = checked};
+    struct inspection inspection = {
+        .design = design, .jobs = jobs, .faults = faults, .known_columns = json_object(), .checked = checked};
     study_status status = STUDY_OK;
     double deadline = INFINITY;
     for (int64_t member = 0; status == STUDY_OK && member < design->members; member++) {
         if (is_abandoned(context))
             status = STUDY_ABANDONED;
-        else if (!check_member(&checker, member))
+        else if (!check_member(&inspection, member))
             status = STUDY_NO_MEMORY;
         if (json_array_size(faults) > 0)
             deadline = fmin(deadline, clock_seconds() + SEARCH_SECONDS);
         if (json_array_size(faults) >= STUDY_MAX_FAULTS || clock_seconds() > deadline)
             break;
     }
-    json_decref(checker.last_row);
-    json_decref(checker.known_columns);
+    json_decref(inspection.last_row);
+    json_decref(inspection.known_columns);
     return json_array_size(faults) > 0 ? STUDY_REFUSED : status;
 }
 

@@ -2,7 +2,7 @@
 #ifndef STUDY_CHECKED_H
 #define STUDY_CHECKED_H
 
-#include "job/job.h"
+#include "study/checker.h"
 #include "study/design.h"
 
 typedef struct {
@@ -21,7 +21,7 @@ typedef enum { STUDY_OK, STUDY_REFUSED, STUDY_NO_MEMORY, STUDY_ABANDONED } study
 
 /* A fault also has the `member` that showed it first, and that member's `inputs`. `is_abandoned` is asked
  * before each member. Call checked_study_free() whatever it returns. */
-study_status study_check(const study_design *design, const job_setting *setting, bool (*is_abandoned)(void *),
+study_status study_check(const study_design *design, const job_checker *jobs, bool (*is_abandoned)(void *),
                          void *context, json_t *faults, checked_study *checked);
 void checked_study_free(checked_study *checked);
 

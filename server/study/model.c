@@ -137,10 +137,10 @@ static void pass_on_faults(const json_t *posted, const json_t *found, json_t *fa
     }
 }
 
-static bool check_job(const json_t *job, const json_t *posted, const job_setting *setting, json_t *faults) {
+static bool check_job(const json_t *job, const json_t *posted, const job_checker *checker, json_t *faults) {
     job_spec spec;
-    job_read(&spec, job, setting);
-    job_status status = job_check(&spec);
+    job_read(&spec, job, &checker->setting);
+    job_status status = checker->check(checker->context, &spec);
     if (status == JOB_REFUSED)
         pass_on_faults(posted, spec.faults, faults);
     bool ok = status == JOB_OK && check_outputs(&spec, posted, faults);
@@ -148,7 +148,7 @@ static bool check_job(const json_t *job, const json_t *posted, const job_setting
     return ok;
 }
 
-json_t *model_read(const json_t *posted, const job_setting *setting, json_t *faults) {
+json_t *model_read(const json_t *posted, const job_checker *checker, json_t *faults) {
     /* With the keys that GET adds, so that a model can be read, changed and put back. */
     static const char *const KEYS[] = {"job", "inputs", "outputs", "name", "created", "$schema", NULL};
     bool ok = study_check_keys(faults, (fault_place){.base = ""}, posted, KEYS, MODEL_EXAMPLE);
@@ -162,7 +162,7 @@ json_t *model_read(const json_t *posted, const job_setting *setting, json_t *fau
         return NULL;
     json_t *job = json_incref(json_object_get(posted, "job")), *inputs = json_object_get(posted, "inputs");
     ok &= add_inputs(&job, inputs, faults);
-    ok &= job && check_job(job, posted, setting, faults);
+    ok &= job && check_job(job, posted, checker, faults);
     json_t *model = ok ? json_pack("{s:O, s:O, s:O}", "job", job, "inputs", inputs, "outputs",
                                    json_object_get(posted, "outputs"))
                        : NULL;

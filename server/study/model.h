@@ -2,11 +2,11 @@
 #ifndef STUDY_MODEL_H
 #define STUDY_MODEL_H
 
-#include "job/job.h"
+#include "study/checker.h"
 
 /* Checks a posted model and returns it as it is stored. NULL with no fault added means that memory ran out.
  */
-json_t *model_read(const json_t *posted, const job_setting *setting, json_t *faults);
+json_t *model_read(const json_t *posted, const job_checker *checker, json_t *faults);
 
 /* The job that evaluates a model at `values`, a list with a number for each input. NULL without memory. */
 json_t *model_job(const json_t *model, const char *name, const json_t *values);
