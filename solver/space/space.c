@@ -5,7 +5,7 @@
 #include <omp.h>
 
 #include "base/error.h"
-#include "linear/team.h"
+#include "base/threads.h"
 #include "space/batches.h"
 #include "space/unknowns.h"
 
