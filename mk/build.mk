@@ -110,8 +110,13 @@ $(BUILD)/$(SHARED_LIBRARY): $(BUILD)/libpetrov.o
 $(BUILD)/libpetrov.so: $(BUILD)/$(SHARED_LIBRARY)
 	$(QUIET)ln -sf $(SHARED_LIBRARY) $(BUILD)/$(SONAME) && ln -sf $(SONAME) $@
 
+# GCC's OpenMP reads its settings in a constructor. Linked statically, that runs after the one in server/main.c,
+# which shortens its spinning. Clang would find this archive too, but has a runtime of its own.
+STATIC_OPENMP = $(if $(shell $(CC) -dM -E - </dev/null | grep __clang__),, \
+	$(wildcard $(shell $(CC) -print-file-name=libgomp.a)))
+
 $(BUILD)/petrov: $(BUILD)/server/main.o $(BUILD)/libserver.a $(BUILD)/libsolver.a
 	$(call step,LD)
-	$(LINK) $(SERVER_LIBS) $(SOLVER_LIBS)
+	$(LINK) $(STATIC_OPENMP) $(SERVER_LIBS) $(SOLVER_LIBS)
 
 -include $(wildcard $(addprefix $(BUILD)/,*.d solver/*/*.d server/*.d server/*/*.d tests/*/*.d tests/*/*/*.d))

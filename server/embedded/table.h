@@ -12,6 +12,6 @@ extern const size_t embedded_table_size;
 #define EMBED_BYTES(symbol, file)                                                                            \
     __asm__(".pushsection .rodata\n.balign 8\n.globl " #symbol "\n.hidden " #symbol "\n" #symbol ":\n"       \
             ".incbin \"" file "\"\n.byte 0\n.popsection");                                                   \
-    extern const char symbol[] __attribute__((visibility("hidden")))
+    extern const char(symbol)[] __attribute__((visibility("hidden")))
 
 #endif
