@@ -4,7 +4,8 @@
 #include <math.h>
 
 static const double OPERATIONS_PER_SECOND = 40e9, BYTES_PER_SECOND = 11e9;
-static const double TYPICAL_ITERATIONS = 18, MASS_ITERATIONS = 10;
+static const double MARGIN = 1.08; /* for cuts that are not straight or even */
+static const double BOX_ITERATIONS = 16, SIMPLEX_ITERATIONS = 28, MASS_ITERATIONS = 10;
 
 typedef struct {
     int dimension;
@@ -24,8 +25,10 @@ static double faces_per_box_side(int dimension, bool simplices) {
 
 void pv_linear_guess_extent(int dimension, double cells, double boundary_faces, bool simplices,
                             double extent[3]) {
-    const double volume = cells / cells_per_box(dimension, simplices);
-    const double surface = boundary_faces / faces_per_box_side(dimension, simplices);
+    /* Cuts through unstructured tetrahedra are jagged, which counts like a larger box. */
+    const bool jagged = simplices && dimension == 3;
+    const double volume = (jagged ? 1.25 : 1) * cells / cells_per_box(dimension, simplices);
+    const double surface = (jagged ? 1.15 : 1) * boundary_faces / faces_per_box_side(dimension, simplices);
     double thickness = 0, width = 0;
     for (int round = 0; round < 20; round++) { /* surface / volume = 2 / thickness + 2 (d - 1) / width */
         const double of_sides = round ? 2 * (dimension - 1) / width : 0;
@@ -73,14 +76,13 @@ static elimination dissect_box(const sizes *s, const double *extent) {
 static pv_linear_cost direct_cost(const sizes *s, const double *extent) {
     const elimination e = dissect_box(s, extent);
     const double number = 8 * s->planes, block = s->size * s->size * number, unknowns = s->blocks * s->size;
-    const double margin =
-        s->simplices && s->dimension == 3 ? 1.3 : 1.08;               /* cuts through tetrahedra are jagged */
-    const double factor = margin * e.entries * block + unknowns * 32; /* and the groups' upper triangles */
+
+    const double factor = MARGIN * e.entries * block + unknowns * 32; /* and the groups' upper triangles */
     return (pv_linear_cost){.shared_bytes = 16 * s->blocks + 4 * s->couplings + 90 * s->cells,
                             .matrix_bytes =
                                 factor + s->couplings * block + 3 * unknowns * number + 8 * s->cells,
-                            .transient_bytes = margin * e.work_space * block + 16 * s->cells,
-                            .prepare_seconds = 2 * s->planes * s->planes * margin * e.products *
+                            .transient_bytes = MARGIN * e.work_space * block + 16 * s->cells,
+                            .prepare_seconds = 2 * s->planes * s->planes * MARGIN * e.products *
                                                    pow(s->size, 3) / OPERATIONS_PER_SECOND +
                                                8e-10 * factor + 2e-6 * s->cells,
                             .solve_seconds = 2 * factor / BYTES_PER_SECOND + 5e-8 * s->cells};
@@ -104,7 +106,10 @@ static pv_linear_cost iterative_cost(const sizes *s, bool multilevel) {
                             .matrix_bytes = matrix + smoother + 6 * vector + coarse,
                             .transient_bytes = 50 * s->blocks + coarse / 2,
                             .prepare_seconds = (multilevel ? 12 : 4) * iteration,
-                            .solve_seconds = (multilevel ? TYPICAL_ITERATIONS : MASS_ITERATIONS) * iteration};
+                            .solve_seconds = (!multilevel    ? MASS_ITERATIONS
+                                              : s->simplices ? SIMPLEX_ITERATIONS
+                                                             : BOX_ITERATIONS) *
+                                             iteration};
 }
 
 pv_linear_cost pv_linear_estimate(pv_linear_method method, int dimension, double cells, double blocks,

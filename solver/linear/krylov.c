@@ -13,15 +13,13 @@ enum {
     SUMS = 4,
 };
 
-static const double TOLERANCE = 1e-13;
-
 typedef enum { RUNNING, CONVERGED, STALLED, BROKEN, CANCELLED } outcome;
 
 /* One solve. b and x are scaled by a power of two, so that their squares stay in range. */
 typedef struct {
     const pv_krylov *krylov;
     const double *b;
-    double *x, scale;
+    double *x, scale, tolerance;
     double partial[2][MAX_THREADS][SUMS];
     outcome outcome;
     int iterations;
@@ -171,7 +169,7 @@ static double reference_energy(worker *w) {
         sums[2] += k->x[i] * k->x[i] + imaginary * imaginary;
     }
     total(w, sums);
-    const double energy = hypot(sums[0], sums[1]), floor = DBL_EPSILON / TOLERANCE;
+    const double energy = hypot(sums[0], sums[1]), floor = DBL_EPSILON / w->solve->tolerance;
     return fmax(fmin(energy, k->surrogate.smallest_diagonal * sums[2]), floor * floor * energy);
 }
 
@@ -197,7 +195,7 @@ static void iterate(worker *w) {
             milestone_at = iteration;
         }
         result = sums[3] > 0                            ? CANCELLED
-                 : error <= TOLERANCE                   ? CONVERGED
+                 : error <= w->solve->tolerance         ? CONVERGED
                  : !(energy > 0 && energy < INFINITY)   ? BROKEN
                  : iteration - milestone_at >= PATIENCE ? STALLED
                                                         : RUNNING;
@@ -253,7 +251,7 @@ static petrov_status report(const solve *s, petrov_error *error) {
             error, PETROV_NOT_CONVERGED, "/solver",
             "the iterative solver did not converge: after %d iterations its relative error is %.1e "
             "and hardly falls, where %.0e is needed. %s",
-            s->iterations, s->error, TOLERANCE, advice);
+            s->iterations, s->error, s->tolerance, advice);
     return PV_FAIL(
         error, PETROV_NOT_CONVERGED, "/solver",
         "the iterative solver did not converge: it broke down in iteration %d, as the face system is "
@@ -261,8 +259,8 @@ static petrov_status report(const solve *s, petrov_error *error) {
         s->iterations, advice);
 }
 
-petrov_status pv_krylov_solve(pv_krylov *krylov, const double *b, double *x, int threads, int *iterations,
-                              petrov_error *error) {
+petrov_status pv_krylov_solve(pv_krylov *krylov, const double *b, double *x, double tolerance, int threads,
+                              int *iterations, petrov_error *error) {
     const pv_sparse *matrix = krylov->surrogate.matrix;
     const int64_t length = pv_pattern_unknowns(matrix->pattern) * matrix->planes;
     double largest = 0;
@@ -272,7 +270,11 @@ petrov_status pv_krylov_solve(pv_krylov *krylov, const double *b, double *x, int
         memset(x, 0, length * sizeof *x);
         return PETROV_OK;
     }
-    solve s = {.krylov = krylov, .b = b, .x = x, .scale = isfinite(largest) ? ldexp(1, -ilogb(largest)) : 1};
+    solve s = {.krylov = krylov,
+               .b = b,
+               .x = x,
+               .tolerance = tolerance,
+               .scale = isfinite(largest) ? ldexp(1, -ilogb(largest)) : 1};
     threads = pv_threads_at_most(threads, krylov->max_threads);
     if (threads == 1) {
         work(&s, (pv_member){0, 1});

@@ -19,8 +19,8 @@ typedef struct {
 petrov_status pv_krylov_prepare(pv_krylov *krylov, const pv_linear_layout *layout, const pv_sparse *matrix,
                                 const double *cell_weights, const pv_linear_options *options,
                                 petrov_error *error);
-petrov_status pv_krylov_solve(pv_krylov *krylov, const double *b, double *x, int threads, int *iterations,
-                              petrov_error *error);
+petrov_status pv_krylov_solve(pv_krylov *krylov, const double *b, double *x, double tolerance, int threads,
+                              int *iterations, petrov_error *error);
 void pv_krylov_free(pv_krylov *krylov);
 
 #endif

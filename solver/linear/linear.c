@@ -4,6 +4,10 @@
 #include "linear/krylov.h"
 
 #include <math.h>
+#include <string.h>
+
+/* Of the iterative method: the error's energy norm as a share of the solution's. */
+static const double TOLERANCE = 1e-13, CORRECTION_TOLERANCE = 1e-4;
 
 struct pv_linear {
     pv_pool pool;
@@ -109,15 +113,26 @@ petrov_status pv_matrix_prepare(pv_matrix *matrix, int threads, petrov_error *er
                              &linear->options, error);
 }
 
-petrov_status pv_matrix_solve(pv_matrix *matrix, const double *b, double *x, int threads, int *iterations,
-                              petrov_error *error) {
+static petrov_status solve(pv_matrix *matrix, const double *b, double *x, double tolerance, int threads,
+                           int *iterations, petrov_error *error) {
     *iterations = 0;
     if (matrix->linear->layout.block_count == 0)
         return PETROV_OK;
     if (matrix->linear->method != PV_LINEAR_DIRECT)
-        return pv_krylov_solve(&matrix->krylov, b, x, threads, iterations, error);
+        return pv_krylov_solve(&matrix->krylov, b, x, tolerance, threads, iterations, error);
     PV_TRY(pv_direct_solve(&matrix->direct, b, x, threads, error));
     if (!matrix->direct.unchecked)
         pv_pool_free(&matrix->entries);
     return PETROV_OK;
+}
+
+petrov_status pv_matrix_solve(pv_matrix *matrix, const double *b, double *x, int threads, int *iterations,
+                              petrov_error *error) {
+    return solve(matrix, b, x, TOLERANCE, threads, iterations, error);
+}
+
+petrov_status pv_matrix_correct(pv_matrix *matrix, const double *b, double *x, int threads, int *iterations,
+                                petrov_error *error) {
+    memset(x, 0, pv_pattern_unknowns(&matrix->linear->pattern) * matrix->sparse.planes * sizeof *x);
+    return solve(matrix, b, x, CORRECTION_TOLERANCE, threads, iterations, error);
 }

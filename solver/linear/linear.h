@@ -76,8 +76,13 @@ void pv_matrix_add_cell(pv_matrix *matrix, int32_t cell, int size, const double 
 petrov_status pv_matrix_prepare(pv_matrix *matrix, int threads, petrov_error *error);
 
 /* Solves to near rounding. A complex vector is its real part followed by its imaginary part. On entry x holds
- * the guess that an iterative method starts from; `iterations` is what it took, and 0 for a direct solve. */
+ * the guess that an iterative method starts from; `iterations` is what it took, and 0 for a direct solve.
+ * b and x must not overlap. */
 petrov_status pv_matrix_solve(pv_matrix *matrix, const double *b, double *x, int threads, int *iterations,
                               petrov_error *error);
+
+/* The same for a correction to a solution, which needs only a few digits: x is overwritten. */
+petrov_status pv_matrix_correct(pv_matrix *matrix, const double *b, double *x, int threads, int *iterations,
+                                petrov_error *error);
 
 #endif

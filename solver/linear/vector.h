@@ -68,11 +68,11 @@ PV_INLINE void pv_store_first(double *to, int count, pv_vector value) {
 #endif
 }
 
-/* Fetches `bytes` from `offset` bytes beyond `near` into the second cache. A prefetch never faults, but C
+/* Fetches `bytes` from `offset` bytes beyond `near`. A prefetch never faults, but C
  * allows no pointer outside the array. */
 PV_INLINE void pv_fetch(const void *near, int64_t offset, int bytes) {
     PV_UNROLL for (int line = 0; line < bytes; line += 64) {
-        __builtin_prefetch((const void *)((uintptr_t)near + offset + line), 0, 2); // NOLINT(*-int-to-ptr)
+        __builtin_prefetch((const void *)((uintptr_t)near + offset + line)); // NOLINT(*-int-to-ptr)
     }
 }
 

@@ -169,7 +169,7 @@ static void time_iterative(face_system *system, const double *b, double *x) {
     MEASURE(prepare, pv_krylov_free(&k); k = (pv_krylov){0};
             require(pv_krylov_prepare(&k, &system->layout, &matrix, weights, &options, NULL) == PETROV_OK));
     MEASURE(solve, memset(x, 0, system->length * sizeof *x);
-            require(pv_krylov_solve(&k, b, x, 1, &iterations, NULL) == PETROV_OK));
+            require(pv_krylov_solve(&k, b, x, 1e-13, 1, &iterations, NULL) == PETROV_OK));
     MEASURE(multiply,
             PV_PICK_VARIANT(pv_sparse_kernels, options.path)->multiply(&matrix, 0, pattern.rows, k.b, k.q));
     MEASURE(precondition, pv_preconditioner_apply(&k.preconditioner, k.b, k.z, k.q, (pv_member){0, 1}));

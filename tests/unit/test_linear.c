@@ -79,7 +79,7 @@ static void every_method_path_and_team_solves_random_systems(void **state) {
     }
 }
 
-static void the_team_may_change_between_solves(void **state) {
+static void team_and_accuracy_may_change_between_solves(void **state) {
     (void)state;
     face_system system = face_system_make((face_recipe){3, {11, 10, 9}, 2, .shift = 0.5 + I, .jitter = 1});
     const double *exact = face_system_vector(&system, 1), *b = face_system_apply(&system, exact);
@@ -98,6 +98,10 @@ static void the_team_may_change_between_solves(void **state) {
             const int threads = (int[]){2, 5, 1, 3, 2}[turn];
             assert_int_equal(pv_matrix_solve(matrix, b, x, threads, &iterations, NULL), PETROV_OK);
             assert_at_most(face_system_distance(&system, x, exact), 1e-11);
+            int fewer;
+            assert_int_equal(pv_matrix_correct(matrix, b, x, threads, &fewer, NULL), PETROV_OK);
+            assert_at_most(face_system_distance(&system, x, exact), 1e-3);
+            assert_at_most(fewer, iterations / 2.0);
         }
         pv_matrix_free(matrix);
         pv_linear_free(linear);
@@ -394,7 +398,7 @@ static void long_work_can_be_cancelled_at_any_point(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_method_path_and_team_solves_random_systems),
-        cmocka_unit_test(the_team_may_change_between_solves),
+        cmocka_unit_test(team_and_accuracy_may_change_between_solves),
         cmocka_unit_test(a_system_may_have_no_unknowns),
         cmocka_unit_test(dissection_keeps_the_fill_low_however_a_grid_lies),
         cmocka_unit_test(both_factorizations_agree),
