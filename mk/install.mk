@@ -53,11 +53,11 @@ uninstall:
 deb:
 	@scripts/install-packages build deb
 	@$(MAKE) $(IN_PARALLEL) all
-	rm -rf $(BUILD)/deb $(BUILD)/petrov_*.deb && mkdir -p $(BUILD)/deb && cp -R deploy/debian $(BUILD)/deb/
+	@rm -rf $(BUILD)/deb $(BUILD)/petrov_*.deb && mkdir -p $(BUILD)/deb && cp -R deploy/debian $(BUILD)/deb/
 	@sed -i 's|@MAINTAINER@|$(DEB_MAINTAINER)|' $(BUILD)/deb/debian/control
 	@printf 'petrov (%s) unstable; urgency=medium\n\n  * Build Petrov %s.\n\n -- %s  %s\n' $(VERSION) $(VERSION) \
 		'$(DEB_MAINTAINER)' "$$(date -R -d "@$${SOURCE_DATE_EPOCH:-$$(date +%s)}")" >$(BUILD)/deb/debian/changelog
-	@$(MAKE) install DESTDIR='$(abspath $(BUILD))/deb/debian/tmp' PREFIX=/usr UNITDIR=/lib/systemd/system \
+	@$(MAKE) -s install DESTDIR='$(abspath $(BUILD))/deb/staged' PREFIX=/usr UNITDIR=/lib/systemd/system \
 		LIBDIR=/usr/lib/$$(dpkg-architecture -qDEB_HOST_MULTIARCH)
-	cd $(BUILD)/deb && env -u MAKEFLAGS DH_QUIET=1 DEB_RULES_REQUIRES_ROOT=no debian/rules binary
+	@cd $(BUILD)/deb && MAKEFLAGS=-s DH_QUIET=1 DEB_RULES_REQUIRES_ROOT=no debian/rules binary
 	@echo "To install it: sudo apt install $(abspath $(BUILD))/$$(cd $(BUILD) && echo petrov_*.deb)"

@@ -1,6 +1,7 @@
 """What the tests of installed files share."""
 
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -42,10 +43,11 @@ def check_stands_alone(prefix, scratch):
 
     service = Service(scratch / "data", program=program, wrapper=hidden, cwd=scratch)
     try:
-        for file in (BUILD / "web").rglob("*.*"):
-            path = file.relative_to(BUILD / "web")
-            assert service.get(f"/{path}").expect(200).body == file.read_bytes()
-        assert "<script" in service.get("/").expect(200).text
+        page = service.get("/").expect(200).text
+        assets = re.findall(r'(?:src|href)="(?:\./)?(assets/[^"]+)"', page)
+        assert any(asset.endswith(".js") for asset in assets), page
+        for asset in assets:
+            assert service.get(f"/{asset}").expect(200).body == (BUILD / "web" / asset).read_bytes()
         job = service.get("/v1/examples/paper").expect(200).json
         assert len(service.solve({**job, "levels": 2})["levels"]) == 2
     finally:

@@ -118,10 +118,8 @@ def test_prometheus_accepts_the_metrics(proxy):
     output_of("promtool", "check", "metrics", input=metrics)
 
 
+@pytest.mark.parametrize("proxy", ["/petrov"], indirect=True)
 def test_the_dashboard_works_in_chromium(proxy):
-    if not proxy.prefix:
-        pytest.skip()
-    job = proxy.submit({**TINY, "levels": 2}, wait=60).json
-    visit = ROOT / "tests/install/visit.mjs", proxy.origin + proxy.prefix, TOKEN, job["id"]
-    requests = output_of("node", *visit).splitlines()
-    assert requests
+    address = proxy.origin + proxy.prefix
+    job_id = output_of("node", ROOT / "tests/browser/through-proxy.mjs", address, TOKEN).strip()
+    assert proxy.call("GET", f"{proxy.prefix}/v1/jobs/{job_id}").json["status"] == "done"
