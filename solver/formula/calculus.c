@@ -159,8 +159,7 @@ pv_node pv_derivative(pv_graph *graph, pv_node node, pv_op variable) {
         pv_pass_begin(&pass, graph, &node, 1) ? PV_TAKE(&pass.pool, bool, pass.tape.count) : NULL;
     for (int32_t i = 0; piecewise && i < pass.tape.count; i++) {
         const pv_expression *entry = pass.tape.entries + i;
-        piecewise[i] = pv_is_switch(entry->op) || entry->op == PV_OP_MIN || entry->op == PV_OP_MAX ||
-                       entry->op == PV_OP_ABS || entry->source;
+        piecewise[i] = pv_is_piecewise(entry->op);
         for (int k = 0; k < entry->operand_count; k++)
             piecewise[i] |= piecewise[entry->operands[k]];
         const pv_node slope = derive_entry(&pass, i, variable, piecewise);

@@ -93,6 +93,12 @@ static inline bool pv_is_switch(pv_op op) {
            op == PV_OP_TABLE_SLOPE;
 }
 
+/* It has jumps or kinks. */
+static inline bool pv_is_piecewise(pv_op op) {
+    return pv_is_switch(op) || op == PV_OP_MIN || op == PV_OP_MAX || op == PV_OP_ABS ||
+           (op >= PV_OP_BY_REGION && op < PV_OP_CALLBACK);
+}
+
 /* The value of an expression other than a variable, given those of its operands. */
 double pv_apply(const pv_expression *expression, const double *operands);
 

@@ -13,12 +13,12 @@ typedef struct {
 
 #define FOUND(q, ...) (*(q)->cause = pv_say(__VA_ARGS__), true)
 
-static bool jumps_in_space(pv_graph *graph, const pv_node *roots, int count) {
+/* Of data as users wrote them: derivatives have switches of their own. */
+static bool is_rough_in_space(pv_graph *graph, const pv_node *roots, int count) {
     const pv_node *nodes;
     for (int32_t i = pv_graph_sort(graph, roots, count, &nodes); i-- > 0;) {
         const pv_expression entry = pv_graph_expression(graph, nodes[i]);
-        if ((pv_is_switch(entry.op) && entry.depends & PV_ON_SPACE) || entry.op == PV_OP_GRID ||
-            entry.op == PV_OP_BY_REGION)
+        if (pv_is_piecewise(entry.op) && entry.depends & PV_ON_SPACE)
             return true;
     }
     return false;
@@ -78,7 +78,10 @@ static bool unrefined_part(inquiry *q) {
 }
 
 static bool exact_flux_jumps(inquiry *q) {
-    return q->model->has_exact && jumps_in_space(q->model->graph, q->model->exact_q, 3) &&
+    const pv_model *model = q->model;
+    const pv_node data[] = {model->exact_u, model->D[0][0], model->D[1][1], model->D[2][2],
+                            model->D[0][1], model->D[0][2], model->D[1][2]};
+    return model->has_exact && is_rough_in_space(model->graph, data, sizeof data / sizeof *data) &&
            FOUND(q, "the exact flux -D grad u jumps or has a kink where D or `exact` changes. If its normal "
                     "part jumps, `exact` does not solve "
                     "the equation; if not, put cell faces along the change");
@@ -143,7 +146,8 @@ static bool corner(inquiry *q) {
 static bool singular_exact(inquiry *q) {
     const pv_model *model = q->model;
     return model->has_exact && model->problem->exact.kind != PETROV_CALLBACK &&
-           !pv_range_is_finite(pv_graph_range(model->graph, model->f.node)) &&
+           !pv_range_is_finite(pv_graph_range(
+               model->graph, pv_plus(model->graph, model->exact_divergence, model->exact_dudt))) &&
            FOUND(q, "a derivative of `exact` is unbounded, at a corner or at the start, or the levels are "
                     "too coarse for it");
 }
@@ -153,7 +157,7 @@ static bool rough_start(inquiry *q) {
     pv_graph *graph = model->graph;
     if (model->has_exact || model->steady_start || model->problem->scheme == PETROV_SCHEME_STEADY)
         return false;
-    bool rough = jumps_in_space(graph, &model->u0.node, 1);
+    bool rough = is_rough_in_space(graph, &model->u0.node, 1);
     for (int i = 0; i < model->condition_count && !rough; i++)
         rough = model->conditions[i].kind == PETROV_CONDITION_VALUE &&
                 pv_compare(graph, model->face_samples + i,
@@ -168,8 +172,8 @@ static bool rough_start(inquiry *q) {
 static bool rough_materials(inquiry *q) {
     const pv_model *model = q->model;
     const pv_node data[] = {model->D[0][0], model->D[1][1],  model->D[2][2],
-                            model->storage, model->reaction, model->f.node};
-    return refines_space(q) && jumps_in_space(model->graph, data, sizeof data / sizeof *data) &&
+                            model->storage, model->reaction, model->has_exact ? PV_ZERO : model->f.node};
+    return refines_space(q) && is_rough_in_space(model->graph, data, sizeof data / sizeof *data) &&
            FOUND(q, "the materials or the source jump. The solution is rough where a jump cuts through "
                     "cells, and singular at a corner between materials");
 }
