@@ -55,16 +55,27 @@ static bool lies_on_side(const sorting *s, int side) {
     return s->geometry.normal[axis] * (side % 2 ? 1 : -1) > 0.5;
 }
 
-/* The centre is known to within its slack, and a comparison that this leaves open is a tie: so x == 0.3 and
- * x <= 0.3 hold on a face at 0.1 + 0.2, and x > 0.3 does not. */
+/* What a coordinate of the centre may be meant as: itself to within rounding, or a round number within its
+ * slack, as 0.5 is for 0.4999999999987. */
+static pv_range meant_range(const sorting *s, int axis) {
+    const petrov_mesh_info *info = &s->mesh->info;
+    const double x = s->mesh->origin[axis] + s->geometry.centre[axis], slack = s->slack[axis];
+    const double unit = pow(10, ceil(log10(slack)) + 2), rounded = round(x / unit) * unit;
+    const bool is_round = fabs(rounded - x) <= slack;
+    const double size = is_round ? fabs(x) : fmax(fabs(info->lower[axis]), fabs(info->upper[axis]));
+    const double rounding = fmin(4 * DBL_EPSILON * size, slack);
+    const pv_range range = pv_range_between(x, is_round ? rounded : x);
+    return (pv_range){range.low - rounding, range.high + rounding, false};
+}
+
+/* A comparison that the ranges leave open is a tie: x == 0.3 and x <= 0.3 hold on a face at 0.1 + 0.2, and
+ * x > 0.3 does not. */
 static bool lies_where(sorting *s, int condition) {
     const pv_part *part = s->model->parts + condition;
     const int32_t region = s->mesh->regions[s->mesh->faces[s->face].cell[0]];
     pv_range variables[PV_VARIABLE_COUNT] = {[PV_OP_REGION] = {region, region, false}};
-    for (int axis = 0; axis < s->mesh->dimension; axis++) {
-        const double x = s->mesh->origin[axis] + s->geometry.centre[axis];
-        variables[axis] = pv_range_between(x - s->slack[axis], x + s->slack[axis]);
-    }
+    for (int axis = 0; axis < s->mesh->dimension; axis++)
+        variables[axis] = meant_range(s, axis);
     pv_tape_bound(&part->where, variables, true, s->ranges);
     const pv_range truth = s->ranges[part->where.roots[0]];
     if (!truth.doubtful || s->tallies[condition].blamed)
