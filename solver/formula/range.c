@@ -66,7 +66,9 @@ static pv_range power(const pv_expression *expression, pv_range a, pv_range b) {
 }
 
 static pv_range comparison(pv_op op, pv_range a, pv_range b, bool ties) {
-    const bool below = a.high<b.low, above = a.low> b.high;
+    /* In abs(x - 1000) < 1e-14 the left side is a tie with 0, and so below any tolerance. */
+    const bool below = a.high < b.low || (ties && a.low == 0 && b.low > 0);
+    const bool above = a.low > b.high || (ties && b.low == 0 && a.low > 0);
     const bool strict = op == PV_OP_LESS || op == PV_OP_UNEQUAL;
     if (below || above)
         return only(op == PV_OP_UNEQUAL || (below && op != PV_OP_EQUAL));

@@ -31,12 +31,10 @@ static void take_face(sorting *s, int32_t face) {
     s->face = face;
     s->owner = -1;
     s->geometry = pv_face_geometry_of(s->mesh, face);
-    double extent = 0;
     for (int axis = 0; axis < info->dimension; axis++)
-        extent = fmax(extent, info->upper[axis] - info->lower[axis]);
-    for (int axis = 0; axis < info->dimension; axis++)
-        s->slack[axis] = 4 * DBL_EPSILON * fabs(s->mesh->origin[axis] + s->geometry.centre[axis]) +
-                         fmin(1e-9 * extent, 1e-4 * s->geometry.shortest_edge);
+        s->slack[axis] =
+            4 * DBL_EPSILON * fabs(s->mesh->origin[axis] + s->geometry.centre[axis]) +
+            fmin(1e-9 * (info->upper[axis] - info->lower[axis]), 1e-4 * s->geometry.shortest_edge);
 }
 
 static pv_text text_of_face(const sorting *s) {

@@ -181,12 +181,17 @@ static void where_is_not_fooled_by_rounding(void **state) {
                                      .cells = {1, 1, 1},
                                      .simplices = true};
     assert_int_equal(faces_of_first_part(problem, "a", "x - 5e6 == 0.3", 1), 8);
+    assert_int_equal(faces_of_first_part(problem, "a", "abs(x - 5000000.3) < 1e-14", 1), 8);
     assert_int_equal(faces_of_first_part(problem, "a", "z == 0", 1), 8);
     assert_int_equal(faces_of_first_part(problem, "zmax", NULL, 1), 8);
     problem.domain =
         (petrov_domain){.dimension = 2, .upper = {1, 1}, .cells = {2, 1}, .lines = {(double[]){0, 1e-12, 1}}};
     assert_int_equal(faces_of_first_part(problem, "xmin", NULL, 0), 1);
     assert_int_equal(faces_of_first_part(problem, "a", "x == 0", 0), 1);
+    problem.domain = (petrov_domain){
+        .dimension = 2, .lower = {-1, 1e-13}, .upper = {1 / 3.0, 0.4999999999987}, .cells = {2, 1}};
+    assert_int_equal(faces_of_first_part(problem, "a", "y == 0 || y >= 0.5", 0), 4);
+    assert_int_equal(faces_of_first_part(problem, "a", "3*x == 1", 0), 1);
 }
 
 int main(void) {
