@@ -6,7 +6,7 @@
 #include "formula/program.h"
 #include "formula/tape.h"
 
-enum { PV_MAX_TERMS = 4, PV_MAX_INPUTS = 2 * PV_MAX_TERMS };
+enum { PV_MAX_TERMS = 4, PV_MAX_INPUTS = 2 * PV_MAX_TERMS + 1 };
 
 /* The banks below these are the variables, each one array. */
 enum { PV_BANK_SCALARS = PV_VARIABLE_COUNT, PV_BANK_SCRATCH, PV_BANK_CACHE, PV_BANK_VALUES, PV_BANK_COUNT };
@@ -18,14 +18,15 @@ typedef struct {
 typedef enum {
     /* offset + sum of scale in (the first `singles` inputs) + sum of scale in in (the `pairs` after them) */
     PV_DO_SUM,
-    PV_DO_FUNCTION, /* expression.op (scale in) */
-    PV_DO_GENERAL,  /* expression.op of the inputs, which may be scalars */
+    PV_DO_WEIGHTED_SUM, /* the same, times a last scale and a last input */
+    PV_DO_FUNCTION,     /* expression.op (scale in) */
+    PV_DO_GENERAL,      /* expression.op of the inputs, which may be scalars */
 } pv_action;
 
 typedef struct {
     pv_action action;
     int singles, pairs, input_count;
-    int32_t offset, scales[PV_MAX_TERMS]; /* indices of scalars */
+    int32_t offset, scales[PV_MAX_TERMS + 1]; /* indices of scalars */
     pv_address out, in[PV_MAX_INPUTS];
     pv_expression expression;
 } pv_instruction;

@@ -41,6 +41,12 @@ static bool is_local(const emitter *e, int32_t position, pv_op op) {
     return e->tape.entries[position].op == op && is_computed_here(e, position);
 }
 
+static bool is_product_of_arrays(const emitter *e, int32_t position) {
+    const int32_t *operands = e->tape.entries[position].operands;
+    return is_local(e, position, PV_OP_MULTIPLY) && !is_uniform(e, operands[0]) &&
+           !is_uniform(e, operands[1]);
+}
+
 static void add_input(emitter *e, pv_instruction *instruction, int32_t position) {
     e->usages[position].needed = true;
     instruction->in[instruction->input_count++] = (pv_address){UNPLACED, position};
@@ -86,9 +92,7 @@ static void choose_sum(emitter *e, int32_t position, pv_instruction *sum) {
     const int count = gather_summands(e, position, fuse, summands, &sum->offset);
     for (int k = 0; k < count; k++) {
         scales[k] = take_scale(e, summands + k, fuse || summands[k] == position);
-        const int32_t *operands = e->tape.entries[summands[k]].operands;
-        paired[k] = is_local(e, summands[k], PV_OP_MULTIPLY) && !is_uniform(e, operands[0]) &&
-                    !is_uniform(e, operands[1]) &&
+        paired[k] = is_product_of_arrays(e, summands[k]) &&
                     (summands[k] == position || (fuse && e->usages[summands[k]].uses == 1));
     }
     for (int k = 0; k < count; k++)
@@ -104,6 +108,24 @@ static void choose_sum(emitter *e, int32_t position, pv_instruction *sum) {
         }
 }
 
+/* For scale * weight * (a sum that nothing else reads); false if the entry is not of that form. */
+static bool choose_weighted_sum(emitter *e, int32_t position, pv_instruction *instruction) {
+    int32_t product = position;
+    const int32_t scale = take_scale(e, &product, true), *operands = e->tape.entries[product].operands;
+    if (e->in_space || e->verbatim[position] || !is_product_of_arrays(e, product) ||
+        (product != position && e->usages[product].uses > 1))
+        return false;
+    for (int k = 1; k >= 0; k--)
+        if (is_local(e, operands[k], PV_OP_ADD) && e->usages[operands[k]].uses == 1) {
+            instruction->action = PV_DO_WEIGHTED_SUM;
+            choose_sum(e, operands[k], instruction);
+            instruction->scales[instruction->singles + instruction->pairs] = scale;
+            add_input(e, instruction, operands[1 - k]);
+            return true;
+        }
+    return false;
+}
+
 static pv_instruction *prepend(emitter *e, pv_address out) {
     *--e->first = (pv_instruction){.out = out};
     return e->first;
@@ -114,7 +136,8 @@ static void choose_instruction(emitter *e, int32_t position) {
     pv_instruction *instruction = prepend(e, (pv_address){UNPLACED, position});
     instruction->expression = *entry;
     if (entry->op == PV_OP_ADD || entry->op == PV_OP_MULTIPLY) {
-        choose_sum(e, position, instruction);
+        if (!choose_weighted_sum(e, position, instruction))
+            choose_sum(e, position, instruction);
     } else if (entry->op >= PV_OP_SQRT && entry->op <= PV_OP_ERFC) {
         int32_t operand = entry->operands[0];
         instruction->action = PV_DO_FUNCTION;

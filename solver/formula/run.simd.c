@@ -74,15 +74,16 @@ PV_INLINE vector undefined_with(vector a, vector b, vector result) {
 }
 
 /* With constant counts the compiler unrolls the terms, and keeps scales and pointers in registers. */
-PV_INLINE void sum_terms(const pv_instruction *instruction, const chunk *c, int singles, int pairs) {
+PV_INLINE void sum_terms(const pv_instruction *instruction, const chunk *c, int singles, int pairs,
+                         bool weighted) {
     const double *scalars = c->frame->scalars;
     const vector offset = spread(scalars[instruction->offset]), *in[PV_MAX_INPUTS];
-    vector scales[PV_MAX_TERMS], *out = array_at(c, instruction->out);
+    vector scales[PV_MAX_TERMS + 1], *out = array_at(c, instruction->out);
 #pragma GCC unroll 8
-    for (int k = 0; k < singles + pairs; k++)
+    for (int k = 0; k < singles + pairs + weighted; k++)
         scales[k] = spread(scalars[instruction->scales[k]]);
-#pragma GCC unroll 8
-    for (int k = 0; k < singles + 2 * pairs; k++)
+#pragma GCC unroll 9
+    for (int k = 0; k < singles + 2 * pairs + weighted; k++)
         in[k] = array_at(c, instruction->in[k]);
     const ptrdiff_t length = c->length;
     for (ptrdiff_t i = 0; i < length; i++) {
@@ -93,16 +94,18 @@ PV_INLINE void sum_terms(const pv_instruction *instruction, const chunk *c, int 
 #pragma GCC unroll 4
         for (int k = 0; k < pairs; k++)
             sum += scales[singles + k] * in[singles + 2 * k][i] * in[singles + 2 * k + 1][i];
+        if (weighted)
+            sum *= scales[singles + pairs] * in[singles + 2 * pairs][i];
         out[i] = sum;
     }
 }
 
 #define SUM_CASE(singles, pairs)                                                                             \
     case (singles) * (PV_MAX_TERMS + 1) + (pairs):                                                           \
-        sum_terms(instruction, c, singles, pairs);                                                           \
+        sum_terms(instruction, c, singles, pairs, weighted);                                                 \
         break
 
-static void run_sum(const pv_instruction *instruction, const chunk *c) {
+PV_INLINE void run_sum(const pv_instruction *instruction, const chunk *c, bool weighted) {
     switch (instruction->singles * (PV_MAX_TERMS + 1) + instruction->pairs) {
         SUM_CASE(0, 0);
         SUM_CASE(0, 1);
@@ -237,7 +240,10 @@ static void run_chunk(const pv_code *code, const chunk *c) {
          instruction < code->instructions + code->count; instruction++)
         switch (instruction->action) {
         case PV_DO_SUM:
-            run_sum(instruction, c);
+            run_sum(instruction, c, false);
+            break;
+        case PV_DO_WEIGHTED_SUM:
+            run_sum(instruction, c, true);
             break;
         case PV_DO_FUNCTION:
             apply_function(instruction->expression.op, c->frame->scalars[instruction->scales[0]],

@@ -35,8 +35,6 @@ const char *petrov_norm_name(petrov_norm norm) {
     return (unsigned)norm < PETROV_NORM_COUNT ? NAMES[norm] : NULL;
 }
 
-PETROV_API petrov_status petrov_formula_value(const char *formula, double *value, petrov_error *error);
-
 petrov_status petrov_formula_value(const char *formula, double *value, petrov_error *error) {
     const pv_scope scope = {.graph = pv_graph_create(&(pv_extent){.upper = {1, 1, 1}, .T = 1}),
                             .dimension = 3};

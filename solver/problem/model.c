@@ -82,7 +82,6 @@ petrov_status pv_model_build(pv_model *model, const petrov_problem *problem, con
                              petrov_error *error) {
     pv_faults faults = {options, error, 0};
     pv_builder builder = {.model = model, .problem = problem, .faults = &faults, .trust = {true, true, true}};
-    pv_check_finest_steps(problem, &faults);
     PV_TRY(read_problem(&builder, error));
     pv_warn_of_mesh(model, options);
     pv_warn_of_mismatch(&builder, options);

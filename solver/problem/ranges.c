@@ -168,20 +168,6 @@ static void check_time(const petrov_problem *problem, pv_faults *faults) {
                  steps->ends ? "leave it out" : "take fewer steps, or a growth nearer to 1");
 }
 
-void pv_check_finest_steps(const petrov_problem *problem, pv_faults *faults) {
-    const pv_level_id finest = pv_problem_level(problem, problem->level_count - 1);
-    int fitting = finest.time_halvings;
-    while (fitting > 0 && (pv_problem_step_count(problem, fitting) > PV_MAX_LEVEL_STEPS ||
-                           !pv_steps_are_resolved(problem, fitting)))
-        fitting--;
-    if (fitting < finest.time_halvings)
-        pv_fault(faults, "/levels",
-                 "level %d would have %.3g steps: more than %d, or too short for the rounding of t; level %d "
-                 "is the finest that fits",
-                 finest.number, pv_problem_step_count(problem, finest.time_halvings), PV_MAX_LEVEL_STEPS,
-                 fitting);
-}
-
 static void check_output(const petrov_problem *problem, pv_faults *faults) {
     const petrov_output *output = &problem->output;
     check_choice(faults, "/output/levels", (int)output->levels, PETROV_OUTPUT_ALL);

@@ -11,9 +11,6 @@ typedef struct {
 
 pv_trust pv_check_ranges(const petrov_problem *problem, pv_faults *faults);
 
-/* Apart, so that a problem that is too large is first told which level fits in memory. */
-void pv_check_finest_steps(const petrov_problem *problem, pv_faults *faults);
-
 /* A box's corners, from its grid lines if it has them. */
 void pv_domain_bounds(const petrov_domain *domain, double lower[3], double upper[3]);
 

@@ -72,5 +72,7 @@ int main(void) {
     return !(time_problem("sin(10*pi*t)*sin(pi*x)*sin(pi*y)", petrov_number(1)) &&
              time_problem("sin(10*pi*t - 3*x - 2*y)*sin(pi*x)*sin(pi*y)", petrov_formula("1 + x*y")) &&
              time_problem("exp(-((x - 0.5 - 0.25*cos(2*pi*t))^2 + (y - 0.5 - 0.25*sin(2*pi*t))^2)/0.02)",
+                          (petrov_value){.kind = PETROV_MATRIX, .count = 4, .items = tensor}) &&
+             time_problem("exp(-50*((x - t)^2 + (y - t)^2))*sin(pi*x)*sin(pi*y)",
                           (petrov_value){.kind = PETROV_MATRIX, .count = 4, .items = tensor}));
 }

@@ -133,7 +133,7 @@ static void faults_name_the_column_and_what_to_write(void **state) {
         {"x>0 ? 1 : 2", 5, "if("},
         {"e^x", 1, "exp("},
         {"arctan(x)", 1, "atan("},
-        {"x[0]", 1, "x, y and z"},
+        {"x[0]", 2, "x, y and z"},
         {"\\pi", 1, "backslash"},
         {"x.^2", 2, "without a point"},
         {"PI", 1, "'pi'"},
