@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
     pv_tape tape;
     usage *usages;
-    bool *verbatim;
+    const bool *verbatim;
     int32_t one, nothing; /* the scalars 1 and -0, which change no product and no sum */
     bool in_space;        /* the part being written */
     /* Until they are placed, an address holds a position on the tape as its index. */
@@ -45,6 +45,12 @@ static bool is_product_of_arrays(const emitter *e, int32_t position) {
     const int32_t *operands = e->tape.entries[position].operands;
     return is_local(e, position, PV_OP_MULTIPLY) && !is_uniform(e, operands[0]) &&
            !is_uniform(e, operands[1]);
+}
+
+/* Multiplying again where it is used is cheaper than a loop of its own. */
+static bool is_worth_repeating(const emitter *e, int32_t product) {
+    const int32_t *operands = e->tape.entries[product].operands;
+    return e->usages[product].uses <= 2 || operands[0] == operands[1];
 }
 
 static void add_input(emitter *e, pv_instruction *instruction, int32_t position) {
@@ -93,7 +99,7 @@ static void choose_sum(emitter *e, int32_t position, pv_instruction *sum) {
     for (int k = 0; k < count; k++) {
         scales[k] = take_scale(e, summands + k, fuse || summands[k] == position);
         paired[k] = is_product_of_arrays(e, summands[k]) &&
-                    (summands[k] == position || (fuse && e->usages[summands[k]].uses == 1));
+                    (summands[k] == position || (fuse && is_worth_repeating(e, summands[k])));
     }
     for (int k = 0; k < count; k++)
         if (!paired[k]) {
@@ -289,14 +295,13 @@ static bool prepare(emitter *e, pv_graph *graph, const pv_node *outputs, int cou
     if (pv_graph_status(graph) != PETROV_OK || !pv_tape_record(&e->tape, graph, roots, count + 2, work))
         return false;
     e->usages = PV_TAKE(work, usage, e->tape.count);
-    e->verbatim = PV_TAKE(work, bool, e->tape.count);
+    e->verbatim = pv_find_verbatim(graph, &e->tape, work);
     e->spare = PV_TAKE(work, int32_t, e->tape.count);
     pv_instruction *room = PV_TAKE(work, pv_instruction, e->tape.count + count);
     if (!e->usages || !e->verbatim || !e->spare || !room)
         return false;
     e->first = e->end = room + e->tape.count + count;
     count_uses(e);
-    pv_mark_verbatim(graph, &e->tape, e->verbatim);
     return true;
 }
 

@@ -22,8 +22,7 @@ static scaled reciprocal(pv_graph *graph, pv_node node) {
 }
 
 static bool has_safe_reciprocal(const pv_graph *graph, pv_node node) {
-    const pv_range range = pv_graph_range(graph, node);
-    return !pv_is_mixed(pv_graph_depends(graph, node)) && (range.low > 1e-150 || range.high < -1e-150);
+    return !pv_is_mixed(pv_graph_depends(graph, node)) && pv_may_invert(graph, node);
 }
 
 static scaled hoist_mixed(const pv_pass *pass, const scaled *parts, int32_t position) {
@@ -55,9 +54,7 @@ void pv_hoist_factors(pv_graph *graph, pv_node *nodes, int count) {
     pv_pass pass;
     if (pv_pass_begin(&pass, graph, nodes, count)) {
         scaled *parts = PV_TAKE(&pass.pool, scaled, pass.tape.count);
-        bool *verbatim = PV_TAKE(&pass.pool, bool, pass.tape.count);
-        if (verbatim)
-            pv_mark_verbatim(graph, &pass.tape, verbatim);
+        const bool *verbatim = pv_find_verbatim(graph, &pass.tape, &pass.pool);
         for (int32_t i = 0; parts && verbatim && i < pass.tape.count; i++) {
             const unsigned depends = pass.tape.entries[i].depends;
             if (pv_is_uniform(depends))

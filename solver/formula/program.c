@@ -16,6 +16,7 @@ static void rewrite(pv_graph *graph, pv_node *nodes, int count) {
         pv_expand_powers(graph, nodes, count);
     if (pv_is_mixed(depends)) {
         pv_separate(graph, nodes, count);
+        pv_factor_envelopes(graph, nodes, count);
         pv_hoist_factors(graph, nodes, count);
     }
 }

@@ -72,8 +72,20 @@ void pv_mark_verbatim(const pv_graph *graph, const pv_tape *tape, bool *verbatim
     }
 }
 
+const bool *pv_find_verbatim(const pv_graph *graph, const pv_tape *tape, pv_pool *pool) {
+    bool *verbatim = PV_TAKE(pool, bool, tape->count);
+    if (verbatim)
+        pv_mark_verbatim(graph, tape, verbatim);
+    return verbatim;
+}
+
 bool pv_may_regroup(const pv_graph *graph, pv_node a, pv_node b) {
     const double first = pv_range_largest(pv_graph_range(graph, a));
     const double second = pv_range_largest(pv_graph_range(graph, b));
     return first * second < 1e150 || fmin(first, second) < 1e6;
+}
+
+bool pv_may_invert(const pv_graph *graph, pv_node node) {
+    const pv_range range = pv_graph_range(graph, node);
+    return range.low > 1e-100 || range.high < -1e-100;
 }

@@ -48,10 +48,9 @@ void pv_expected_orders(const petrov_problem *problem, double expected[PETROV_NO
         expected[norm] = expected_order(problem, norm);
 }
 
-void pv_observe_orders(petrov_row *row, const petrov_row *before, const double rounding[PETROV_NORM_COUNT]) {
+void pv_observe_orders(petrov_row *row, const petrov_row *before) {
     for (int norm = 0; norm < PETROV_NORM_COUNT; norm++) {
-        const bool clear =
-            before && row->errors[norm] > rounding[norm] && before->errors[norm] > rounding[norm];
+        const bool clear = before && row->errors[norm] > 0 && before->errors[norm] > 0;
         row->eoc[norm] =
             clear ? log2(before->errors[norm] / row->errors[norm]) / (row->size.level - before->size.level)
                   : NAN;

@@ -6,9 +6,8 @@
 
 void pv_expected_orders(const petrov_problem *problem, double expected[PETROV_NORM_COUNT]);
 
-/* Fills in row->eoc from the row before (NULL for the first). rounding[norm] is the error that rounding alone
- * would give on this row; at or below it the order is NaN. */
-void pv_observe_orders(petrov_row *row, const petrov_row *before, const double rounding[PETROV_NORM_COUNT]);
+/* Fills in row->eoc from the row before (NULL for the first). The caller blanks those at rounding level. */
+void pv_observe_orders(petrov_row *row, const petrov_row *before);
 
 /* Gives the last of `count` rows, which has no finer level to compare with, its extrapolated errors and
  * orders. */

@@ -152,6 +152,20 @@ static void a_wave_is_two_cached_arrays_an_output(void **state) {
     pv_graph_free(graph);
 }
 
+static void a_moving_gaussian_takes_few_loops(void **state) {
+    (void)state;
+    pv_graph *graph = unit_graph();
+    pv_pool pool = {0};
+    const pv_node u = parsed(graph, "exp(-50*((x - t)^2 + (y - t)^2))*sin(pi*x)*sin(pi*y)");
+    pv_node laplacian = PV_ZERO;
+    for (pv_op axis = PV_OP_X; axis <= PV_OP_Y; axis++)
+        laplacian = pv_plus(graph, laplacian, pv_derivative(graph, pv_derivative(graph, u, axis), axis));
+    const pv_program *program = pv_program_compile(graph, &laplacian, 1, PETROV_VECTOR_AUTO, &pool);
+    assert_in_range(program->mixed.count, 1, 7);
+    pv_pool_free(&pool);
+    pv_graph_free(graph);
+}
+
 static petrov_status compile_and_free(void *context) {
     pv_graph *graph = pv_graph_create(&(pv_extent){.upper = {1, 1, 1}, .T = 1});
     if (!graph)
@@ -180,6 +194,7 @@ int main(void) {
         cmocka_unit_test(a_step_sees_its_ends_from_inside),
         cmocka_unit_test(outputs_may_be_anything),
         cmocka_unit_test(a_wave_is_two_cached_arrays_an_output),
+        cmocka_unit_test(a_moving_gaussian_takes_few_loops),
         cmocka_unit_test(every_allocation_may_fail),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -79,10 +79,11 @@ double draw_uniform(uint64_t *seed) {
     F("(A + B + C)", a + b + c)                                                                              \
     F("(A*B - C)", a *b - c)                                                                                 \
     F("(A*B*C)", a *b *c)                                                                                    \
-    F("(t*A + x*B)", at[3] * a + at[0] * b) F("(-A)", -a) F("(A/3)", a / 3) F("(A/(1 + t))",                 \
-                                                                              a / (1 + at[3]))               \
-        F("(A/(2 - y))", a / (2 - at[1])) F("(A/(2 + sin(B)))", a / (2 + sinl(b))) F("(A^2)", a *a)          \
-            F("(A^3/4)", a *a *a / 4) F("((1 + A^2)^-1.5)", powl(1 + a * a, -1.5L))                          \
+    F("(t*A + x*B)", at[3] * a + at[0] * b)                                                                  \
+    F("(-A)", -a)                                                                                            \
+    F("(A/3)", a / 3) F("(A/(1 + t))", a / (1 + at[3])) F("(A/(2 - y))", a / (2 - at[1]))                    \
+        F("(A/(2 + sin(B)))", a / (2 + sinl(b))) F("(A^2)", a *a) F("(A^3/4)", a *a *a / 4)                  \
+            F("((1 + A^2)^-1.5)", powl(1 + a * a, -1.5L))                                                    \
                 F("pow(2 + cos(A), sin(B))", powl(2 + cosl(a), sinl(b))) F("sin(A)", sinl(a))                \
                     F("cos(A)", cosl(a)) F("sin(3*t - A)", sinl(3 * at[3] - a))                              \
                         F("cos(x - 2*t + y)", cosl(at[0] - 2 * at[3] + at[1]))                               \
@@ -107,7 +108,7 @@ double draw_uniform(uint64_t *seed) {
     F("(A > 0.413 || !(B > 0.219))", a > 0.413 || b <= 0.219)                                                \
     F("sign(A - 0.301)", a > 0.301 ? 1 : -1)                                                                 \
     F("floor(A + 0.4321)", floorl(a + 0.4321))                                                               \
-        F("if(x > t, sqrt(x - t), A)", at[0] > at[3] ? sqrtl(at[0] - at[3]) : a)
+    F("if(x > t, sqrt(x - t), A)", at[0] > at[3] ? sqrtl(at[0] - at[3]) : a)
 
 #define TEXT(text, value) text,
 static const char *const TEXTS[] = {"x", "y", "z", "t", "N", SMOOTH_FORMS(TEXT) ROUGH_FORMS(TEXT)};
