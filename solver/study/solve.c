@@ -90,7 +90,7 @@ static petrov_status advance_level(study *run, int row, petrov_error *error) {
  * noise. */
 static void observe_orders(study *run, int row, const double rounding[PETROV_NORM_COUNT]) {
     petrov_row *result = &run->rows[row];
-    pv_observe_orders(result, row > 0 ? result - 1 : NULL, (double[PETROV_NORM_COUNT]){0});
+    pv_observe_orders(result, row > 0 ? result - 1 : NULL);
     for (int norm = 0; norm < PETROV_NORM_COUNT; norm++) {
         const bool clear_before = row > 0 && run->above_rounding[row - 1] >> norm & 1;
         const double expected = run->plan.expected_eoc[norm];

@@ -2,6 +2,7 @@
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
+#include <string.h>
 
 #include <cmocka.h>
 
@@ -52,10 +53,16 @@ static void the_last_row_is_extrapolated(void **state) {
     assert_true(isnan(rows[0].errors[0]) && rows[0].reference == PETROV_REFERENCE_NONE);
 }
 
+static void note_low_order(void *found, const char *code, const char *detail) {
+    if (strcmp(code, "low_order") == 0)
+        note_finding(found, code, detail);
+}
+
 /* Solves the problem. `cause` is NULL if its orders must pass. */
 static void assert_cause(const petrov_problem *problem, const char *cause) {
     findings found;
-    const petrov_options options = collecting(&found);
+    petrov_options options = collecting(&found);
+    options.on_warning = note_low_order;
     assert_int_equal(petrov_solve(problem, &options, NULL), PETROV_OK);
     assert_lines(&found, (const char *[]){cause ? "low_order" : NULL, cause, NULL});
 }

@@ -9,7 +9,7 @@
 
 #include <cmocka.h>
 
-static void note(void *context, const char *key, const char *detail) {
+void note_finding(void *context, const char *key, const char *detail) {
     findings *found = context;
     const size_t length = strlen(found->text);
     snprintf(found->text + length, sizeof found->text - length, "\n%s: %s", key, detail);
@@ -17,12 +17,12 @@ static void note(void *context, const char *key, const char *detail) {
 }
 
 static void note_fault(void *context, const petrov_error *fault) {
-    note(context, fault->pointer, fault->detail);
+    note_finding(context, fault->pointer, fault->detail);
 }
 
 petrov_options collecting(findings *found) {
     *found = (findings){0};
-    return (petrov_options){.context = found, .on_fault = note_fault, .on_warning = note};
+    return (petrov_options){.context = found, .on_fault = note_fault, .on_warning = note_finding};
 }
 
 static bool has_line(const findings *found, const char *key, const char *words) {

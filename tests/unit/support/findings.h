@@ -10,6 +10,8 @@ typedef struct {
     char text[8192];
 } findings;
 
+void note_finding(void *context, const char *key, const char *detail);
+
 /* Options that write into `found`. */
 petrov_options collecting(findings *found);
 
