@@ -56,5 +56,8 @@ export function fromListText(text: string): Json[] {
 }
 
 export function toListText(values: Json[]): string {
-  return values.map(toInputText).join(", ");
+  const readsBack = (text: string): boolean => fromListText(`${text}, 0`)[0] === text;
+  return values
+    .map((value) => (typeof value === "string" && readsBack(value) ? value : inlineJson(value)))
+    .join(", ");
 }

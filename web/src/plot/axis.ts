@@ -33,7 +33,7 @@ export function numberLabel(value: number, digits = 15): Label {
 
 function logScale(low: number, high: number, room: number): Scale {
   const decades = Math.log10(high) - Math.log10(low);
-  const widen = 10 ** Math.max(MARGIN * decades, (0.6 - decades) / 2);
+  const widen = 10 ** Math.max(MARGIN * decades, (0.75 - decades) / 2);
   const [from, to] = [low / widen, high * widen];
   const powers = range(Math.floor(Math.log10(from)), Math.floor(Math.log10(to)) + 1);
   const stride = Math.ceil(powers.length / (room + 2));

@@ -107,8 +107,17 @@ export function cheapest(rows: StudyRow[], norm: string, accuracy: number): Stud
 export function histogramFigure(values: number[], name: string, log: boolean): Figure {
   const scaled = log ? values.map(Math.log10) : values;
   const back = (value: number): number => (log ? 10 ** value : value);
-  // Rice's rule.
-  const bins = bin().thresholds(Math.min(60, Math.ceil(2 * Math.cbrt(values.length))))(scaled);
+  const [low = 0, high = 0] = extent(scaled);
+  const pad = high - low > 1e-11 * Math.abs(high) ? 0 : 0.05 * Math.abs(high) || 1;
+  // Rice's rule; values that differ only by rounding share one bar.
+  const count = Math.min(60, Math.ceil(2 * Math.cbrt(values.length)));
+  const bins = (
+    pad
+      ? bin()
+          .domain([low - pad, high + pad])
+          .thresholds([])
+      : bin().thresholds(count)
+  )(scaled);
   return {
     title: "Histogram",
     x: { label: plain(name), log },
