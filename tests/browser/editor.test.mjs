@@ -140,7 +140,7 @@ describe("the editor", () => {
     const { width, height } = await picture.boundingBox();
     await picture.click({ position: { x: 0.7 * width, y: 0.5 * height } });
     await page.getByRole("group", { name: "region <i>wool</i>" }).getByLabel("Diffusion D").fill("0.25");
-    await picture.click({ position: { x: width / 2 - Math.min(width / 2, height) / 1.03, y: 0.5 * height } });
+    await picture.click({ position: { x: width / 2 - Math.min(width / 2, height) / 1.05, y: 0.5 * height } });
     await page.getByRole("group", { name: "part inside" }).getByLabel("u", { exact: true }).fill("20");
     await button(page, "outside").click();
     await page.getByLabel("Source f").fill("");
@@ -151,7 +151,7 @@ describe("the editor", () => {
     const job = await service.json(`jobs/${await finished(page)}`);
     // 20 degrees across resistances of 1 and 4.
     assert.equal(job.levels[0].final.outflow.outside.toPrecision(9), "4.00000000");
-    await page.getByRole("row", { name: "Outflow outside 4" }).waitFor();
+    await page.getByRole("row", { name: "outflow outside 4" }).waitFor();
   });
 
   test("an example with a mesh opens, and a job file in UTF-16 replaces it", async ({ page, open }) => {

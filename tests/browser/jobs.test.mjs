@@ -127,6 +127,11 @@ describe("jobs", () => {
     );
     await page.getByText("This job stored no fields").waitFor();
 
+    // With two levels and no exact solution the order is assumed, which proves nothing.
+    await open(`jobs/${(await service.solve({ f: 1, levels: 2, output: { levels: "none" } })).id}`);
+    await page.getByTitle("Assumed, to extrapolate the error").first().waitFor();
+    assert.equal(await page.getByRole("img", { name: "expected order" }).count(), 0);
+
     const failed = await service.json("jobs?wait=60", { f: "sqrt(0.55 - t)" });
     await open(`jobs/${failed.id}`);
     await page.getByRole("alert").getByText(failed.error.detail).waitFor();

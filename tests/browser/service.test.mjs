@@ -123,7 +123,7 @@ describe("an open service", () => {
     );
     const shown = await page.locator("summary:has(.method)").allTextContents();
     assert.deepEqual(shown.map((text) => text.split(" ", 2).join(" ")).sort(), operations.sort());
-    await card(page, "Jobs").getByRole("link", { name: "job", exact: true }).click();
+    await card(page, "Jobs").getByRole("link", { name: "Job", exact: true }).click();
     await card(page, "Documents").getByText("damping", { exact: true }).waitFor();
     await assertUsable(page);
   });

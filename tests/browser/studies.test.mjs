@@ -117,7 +117,7 @@ describe("studies", () => {
     await finished(page);
     await page.getByLabel("Only those that failed").check();
     await eventually(async () =>
-      assert.match(await card(page, "Members").locator("tbody").textContent(), /^No\. 20\.55failed\S/),
+      assert.match(await card(page, "Members").locator("tbody").textContent(), /^No\. 10\.55failed\S/),
     );
     await eventually(async () =>
       assert.deepEqual(

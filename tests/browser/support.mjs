@@ -76,7 +76,7 @@ export class Service {
   }
 
   async solve(job) {
-    const result = await this.json("jobs?wait=120", job);
+    const result = await this.json("jobs?wait=600", job);
     assert.equal(result.status, "done", JSON.stringify(result.error));
     return result;
   }

@@ -57,6 +57,7 @@ test("the form loses nothing that was typed into the JSON", () => {
     assert.ok(edited.replace(/\s/g, "").includes(kept.replace(/\s/g, "")), edited);
     assert.equal(readJob(edited)?.T, 3);
   }
+  assert.equal(editJob('{"T": 1 "p"', ["T"], 3), '{"T": 1 "p"');
   assert.equal(editJob('{"output": {"times": 3}}', ["output", "times"], undefined), "{}");
 });
 

@@ -4,6 +4,8 @@ import { ApiError, get, reachable } from "./client";
 export interface Resource<T> {
   data?: T;
   error?: Error;
+  /** `data`, or while that loads, the data of the key before: for views that should not flicker. */
+  latest?: T;
   reload: () => void;
 }
 
@@ -23,8 +25,8 @@ export function useLoad<T>(
 ): Resource<T> {
   const [state, setState] = useState<{ key?: string; data?: T; error?: Error }>({});
   const [round, setRound] = useState(0);
-  const latest = useRef({ load, poll });
-  latest.current = { load, poll };
+  const given = useRef({ load, poll });
+  given.current = { load, poll };
 
   useEffect(() => {
     if (key === undefined) return;
@@ -42,10 +44,10 @@ export function useLoad<T>(
 
     async function look(): Promise<void> {
       try {
-        const data = await latest.current.load(signal);
+        const data = await given.current.load(signal);
         if (signal.aborted) return;
         setState({ key, data });
-        lookAfter(latest.current.poll?.(data));
+        lookAfter(given.current.poll?.(data));
       } catch (error) {
         if (signal.aborted) return;
         const gone = error instanceof ApiError && error.status === 0;
@@ -66,7 +68,8 @@ export function useLoad<T>(
   }, [key, round]);
 
   const reload = useCallback(() => setRound((count) => count + 1), []);
-  return state.key === key ? { data: state.data, error: state.error, reload } : { reload };
+  const { data, error } = state;
+  return state.key === key ? { data, error, latest: data, reload } : { latest: data, reload };
 }
 
 export function useResource<T>(path: string | undefined, poll?: Polling<T>): Resource<T> {

@@ -149,8 +149,10 @@ export interface Study {
 
 /** A member that has no level yet, or failed, has one row without a level's keys. */
 export interface StudyRow extends Partial<Row> {
+  member: number;
   job: string;
   status: Status;
   inputs: JsonObject;
+  expected_eoc?: ByNorm;
   error?: Fault | null;
 }

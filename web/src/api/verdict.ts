@@ -1,4 +1,3 @@
-import { useEffect, useState } from "preact/hooks";
 import { post, route } from "./client";
 import { useLoad } from "./resource";
 import type { Fault, Plan, Refusal } from "./types";
@@ -18,19 +17,13 @@ function pause(signal: AbortSignal): Promise<void> {
   });
 }
 
-export function validate(text: string, signal?: AbortSignal): Promise<Plan | Refusal> {
-  return post(`${route("validate")}?faults=report`, text, signal);
-}
-
 /** The service's latest verdict on a job that is being typed, or why there is none. */
 export function useVerdict(text: string): { verdict?: Verdict; error?: Error } {
-  const [verdict, setVerdict] = useState<Verdict>();
-  const { data, error } = useLoad(text, async (signal): Promise<Verdict> => {
-    if (verdict) await pause(signal);
-    return { text, result: await validate(text, signal) };
+  const { latest, error } = useLoad(text, async (signal): Promise<Verdict> => {
+    await pause(signal);
+    return { text, result: await post(`${route("validate")}?faults=report`, text, signal) };
   });
-  useEffect(() => data && setVerdict(data), [data]);
-  return { verdict: data ?? verdict, error };
+  return { verdict: latest, error };
 }
 
 export function faultsOf(verdict: Verdict | undefined): Fault[] {

@@ -91,9 +91,7 @@ function Editor({ text, onChange }: { text: string; onChange: (text: string) => 
         <PlanCard verdict={verdict} error={error} action={runButton} />
         <Card title="JSON" actions={jsonActions}>
           <JsonEditor text={text} verdict={verdict} onChange={change} />
-          <p class="footnote">
-            Every key of a job goes here. Ctrl-Space lists those that fit; Ctrl-Enter runs the job.
-          </p>
+          <p class="footnote">Ctrl-Space lists the keys that fit; Ctrl-Enter runs the job.</p>
         </Card>
       </div>
     </div>

@@ -88,7 +88,7 @@ function Condition({ path }: { path: string[] }): VNode {
       <SelectField label="Condition" value={kind} options={CONDITIONS} onChange={change} />
       <ValueInput path={[...path, kind]} label={labels[kind]} required />
       {kind === "transfer" && <ValueInput path={[...path, "ambient"]} label="Ambient u" required />}
-      <ValueInput path={[...path, "where"]} label="Only where" placeholder="x < 0.5" prose />
+      <ValueInput path={[...path, "where"]} label="Only where" placeholder="optional" prose />
     </>
   );
 }

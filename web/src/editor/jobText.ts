@@ -40,9 +40,11 @@ function saysMoreThanItsValue(text: string): boolean {
   return more;
 }
 
-/** The text with `value` at `path`; undefined removes it. */
+/** The text with `value` at `path`; undefined removes it. Broken text is left alone. */
 export function editJob(text: string, path: string[], value: Json | undefined): string {
-  const job = withValue(readJob(text) ?? {}, path, value);
+  const before = readJob(text);
+  if (!before) return text;
+  const job = withValue(before, path, value);
   if (!saysMoreThanItsValue(text)) return prettyJson(job);
   const formattingOptions = { insertSpaces: true, tabSize: 2 };
   return applyEdits(text, modify(text, path.slice(0, 1), job[path[0]], { formattingOptions }));

@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
-import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import { useEffect, useMemo, useState } from "preact/hooks";
 import { useLoad } from "../api/resource";
 import type { Job, Series, StoredLevel } from "../api/types";
-import { count, general, isNumber } from "../lib/format";
+import { general, isNumber, plural } from "../lib/format";
 import { choice, param, setParams, useSliderParam } from "../lib/router";
 import { Button, Check, Segmented } from "../ui/controls";
 import { Loaded, Notice } from "../ui/states";
@@ -120,8 +120,7 @@ function Controls({
       flux: arrows ? data.q : undefined,
     };
   });
-  const latest = useRef(loaded.data);
-  const shown = (latest.current = loaded.data ?? latest.current);
+  const shown = loaded.latest;
   const picture = useMemo((): Picture | undefined => {
     if (!shown) return undefined;
     const [own, seen] = store.range(shown.quantity, shown.frame, shown.values);
@@ -176,8 +175,8 @@ function Controls({
       )}
       {times.length > 1 && <TimeBar times={times} frame={frame} shown={shown?.frame} onChange={setFrame} />}
       <p class="footnote">
-        Level {level.level}: {count(mesh.count)} {mesh.count === 1 ? "cell" : "cells"}, each drawn as its own
-        polynomial. Drag to {solid ? "turn" : "move"} the view; click it, then scroll to zoom.
+        Level {level.level}: {plural(mesh.count, "cell")}, each drawn as its own polynomial. Drag to{" "}
+        {solid ? "turn" : "move"} the view; click it, then scroll to zoom.
       </p>
     </>
   );

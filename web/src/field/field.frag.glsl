@@ -3,7 +3,7 @@
 uniform highp sampler2D values; // [cell][STRIDE] on the scale of the colours, in the order of lattice() in shapes.ts
 uniform sampler2D colours;
 uniform bool isVector, showMesh;
-uniform float pixelRatio;
+uniform float pixelRatio, lineGrey;
 
 flat in int vCell;
 in vec4 vReference;
@@ -72,6 +72,5 @@ void main() {
     vec3 sum = evaluate(referencePoint(), simplex);
     float share = isVector ? length(sum) : sum.x;
     vec3 colour = isnan(share) ? vec3(0.5) : textureLod(colours, vec2(share, 0.5), 0.0).rgb;
-    vec3 line = vec3(dot(colour, vec3(0.3, 0.6, 0.1)) > 0.35 ? 0.0 : 1.0);
-    gl_FragColor = vec4(light * mix(colour, line, 0.3 * ink), 1.0);
+    gl_FragColor = vec4(light * mix(colour, vec3(lineGrey), 0.3 * ink), 1.0);
 }

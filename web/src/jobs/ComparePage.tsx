@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { useRef } from "preact/hooks";
+
 import { ApiError, get, route } from "../api/client";
 import { useLoad, useResource } from "../api/resource";
 import { isActive, type Job, type ListedJob } from "../api/types";
@@ -16,7 +16,7 @@ import { comparisonFigure, distinctNames } from "./comparison";
 import { ABSCISSAS, abscissasOf, isSteady, normLabel, normsOf } from "./convergence";
 import { AbscissaPicker } from "./ConvergenceCard";
 import type { JobList } from "./JobsPage";
-import { Order } from "./TableCard";
+import { Order } from "./Order";
 
 function FinestLevels({ jobs, norms }: { jobs: Job[]; norms: string[] }): VNode {
   const names = distinctNames(jobs);
@@ -52,7 +52,7 @@ function FinestLevels({ jobs, norms }: { jobs: Job[]; norms: string[] }): VNode 
                   {scientific(row?.errors?.[norm])}
                 </td>,
                 <td key={`${norm} order`} class="order-column">
-                  <Order observed={row?.eoc?.[norm]} expected={job.expected_eoc?.[norm]} />
+                  <Order row={row} norm={norm} expected={job.expected_eoc?.[norm]} />
                 </td>,
               ])}
               <td>{duration(row?.seconds)}</td>
@@ -154,9 +154,7 @@ export function ComparePage(): VNode {
     (signal) => existingJobs(ids, signal),
     (jobs) => (jobs.some(isActive) ? 700 : undefined),
   );
-  // The old plot stays while the next one loads, so that ticking a job does not flicker.
-  const shown = useRef<Job[]>();
-  if (resource.data || resource.error) shown.current = resource.data;
+
   const missing = ids.length - (resource.data?.length ?? ids.length);
   return (
     <Page title="Compare">
@@ -167,8 +165,8 @@ export function ComparePage(): VNode {
         />
       )}
       <div class="with-sidebar">
-        <JobPicker ids={ids} chosen={shown.current ?? []} />
-        <Loaded resource={{ ...resource, data: shown.current }} what="the jobs">
+        <JobPicker ids={ids} chosen={resource.latest ?? []} />
+        <Loaded resource={{ ...resource, data: resource.latest }} what="the jobs">
           {(jobs) => <Comparison jobs={jobs} />}
         </Loaded>
       </div>

@@ -1,9 +1,10 @@
 import type { VNode } from "preact";
 import { isActive, type Job } from "../api/types";
-import { title } from "../lib/format";
-import { choice, href, setParams } from "../lib/router";
+import { scientific, title } from "../lib/format";
+import { choice, setParams } from "../lib/router";
 import { plain, type Figure } from "../plot/figure";
 import { Plot } from "../plot/Plot";
+import { RichText } from "../plot/RichText";
 import { SavePlot } from "../plot/SavePlot";
 import { Segmented } from "../ui/controls";
 import { Card } from "../ui/layout";
@@ -18,8 +19,10 @@ import {
   isSteady,
   normLabel,
   normsOf,
+  normWords,
   type Abscissa,
 } from "./convergence";
+import { Order } from "./Order";
 
 export function AbscissaPicker({ value, among }: { value: Abscissa; among: readonly Abscissa[] }): VNode {
   return (
@@ -49,17 +52,40 @@ function convergenceFigure(job: Job, abscissa: Abscissa): Figure {
 }
 
 function NothingToPlot({ job }: { job: Job }): VNode {
-  const edit = <a href={href("new", { job: job.id })}>Edit the job</a>;
   if (job.status === "queued")
     return <Empty title="Waiting for a free worker">The plot grows as levels finish.</Empty>;
   if (isActive(job)) return <Empty title="Solving">The plot grows as levels finish.</Empty>;
-  if (job.levels.length === 0) return <Empty title="No level was finished">{edit} and run it again.</Empty>;
-  if (normsOf(job.levels).length > 0)
-    return <Empty title="Every error is zero">A logarithmic plot cannot show that.</Empty>;
-  return <Empty title="No errors to plot">{edit} to give it an exact solution, or two or more levels.</Empty>;
+
+  return <Empty title="Every error is zero">A logarithmic plot cannot show that.</Empty>;
 }
 
-export function ConvergenceCard({ job }: { job: Job }): VNode {
+/** What the plot comes to: each norm's last error, and its last order that was observed. */
+function Findings({ job }: { job: Job }): VNode {
+  const finest = job.levels[job.levels.length - 1];
+  const observed = job.levels.filter((row) => row.reference !== "extrapolated").at(-1);
+  return (
+    <dl class="findings">
+      {normsOf(job.levels).map((norm) => (
+        <div key={norm}>
+          <dt>
+            <RichText label={normLabel(norm, isSteady(job.job))} />{" "}
+            <span class="muted">{normWords(norm)}</span>
+          </dt>
+          <dd>
+            <b>{scientific(finest.errors?.[norm], 2)}</b>
+            <span>
+              <span class="muted">order </span>
+              <Order row={observed} norm={norm} expected={job.expected_eoc?.[norm]} />
+            </span>
+          </dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+export function ConvergenceCard({ job }: { job: Job }): VNode | null {
+  if (!isActive(job) && normsOf(job.levels).length === 0) return null;
   const abscissas = abscissasOf(job.job);
   const abscissa = choice("x", abscissas);
   const figure = convergenceFigure(job, abscissa);
@@ -76,7 +102,14 @@ export function ConvergenceCard({ job }: { job: Job }): VNode {
         )
       }
     >
-      {drawable ? <Plot figure={figure} height={380} /> : <NothingToPlot job={job} />}
+      {drawable ? (
+        <div class="convergence">
+          <Plot figure={figure} height={400} />
+          <Findings job={job} />
+        </div>
+      ) : (
+        <NothingToPlot job={job} />
+      )}
     </Card>
   );
 }

@@ -7,7 +7,7 @@ import { isSteady } from "./convergence";
 import { quantityGroups } from "./quantities";
 
 /** Enough levels side by side to see which digits have settled. */
-const LEVELS_SHOWN = 4;
+const LEVELS_SHOWN = 3;
 
 export function FinalCard({ job }: { job: Job }): VNode {
   const rows = job.levels.slice(-LEVELS_SHOWN);
@@ -28,7 +28,7 @@ export function FinalCard({ job }: { job: Job }): VNode {
             group.members.map(({ name, path }) => (
               <tr key={path.join()}>
                 <th scope="row" class="text">
-                  {group.title} {path[0] !== "mass" && <span class="muted">{name}</span>}
+                  {group.noun} {group.title !== "Mass" && <span class="muted">{name}</span>}
                 </th>
                 {rows.map((row) => {
                   const value = valueAt(row.final, path);
@@ -39,7 +39,7 @@ export function FinalCard({ job }: { job: Job }): VNode {
           )}
           <tr>
             <th scope="row" class="text">
-              Mass balance <span class="muted">relative defect</span>
+              mass balance <span class="muted">relative defect</span>
             </th>
             {rows.map((row) => (
               <td key={row.level}>{scientific(row.balance, 1)}</td>

@@ -9,7 +9,7 @@ import { Plot } from "../plot/Plot";
 import { SavePlot } from "../plot/SavePlot";
 import { Check } from "../ui/controls";
 import { Card } from "../ui/layout";
-import { Loaded } from "../ui/states";
+import { Empty, Loaded } from "../ui/states";
 import { Download } from "../ui/transfers";
 import { historyFigure, quantityGroups } from "./quantities";
 
@@ -35,7 +35,7 @@ function Histories({ series, name, logTime }: { series: Series; name: string; lo
   );
 }
 
-export function HistoryCard({ job, series }: { job: Job; series: Resource<Series> }): VNode {
+export function HistoryCard({ job, series }: { job: Job; series?: Resource<Series> }): VNode {
   const logTime = param("time") === "log";
   return (
     <Card
@@ -53,9 +53,13 @@ export function HistoryCard({ job, series }: { job: Job; series: Resource<Series
         </>
       }
     >
-      <Loaded resource={series} what="the series">
-        {(data) => <Histories series={data} name={title(job)} logTime={logTime} />}
-      </Loaded>
+      {series ? (
+        <Loaded resource={series} what="the series">
+          {(data) => <Histories series={data} name={title(job)} logTime={logTime} />}
+        </Loaded>
+      ) : (
+        <Empty title="Too many steps to plot here">Download series.csv, which has them all.</Empty>
+      )}
     </Card>
   );
 }

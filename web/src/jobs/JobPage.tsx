@@ -74,16 +74,22 @@ function Outcome({ job }: { job: Job }): VNode | null {
   );
 }
 
+/** A longer series is tens of megabytes of JSON, and is offered as a download instead. */
+const MOST_STEPS = 100_000;
+
 function Results({ job }: { job: Job }): VNode {
   const done = job.status === "done";
   const transient = done && !isSteady(job.job);
-  const series = useResource<Series>(transient ? route("jobs", job.id, "series") : undefined);
+  const drawable = (job.levels.at(-1)?.steps ?? 0) <= MOST_STEPS;
+  const series = useResource<Series>(transient && drawable ? route("jobs", job.id, "series") : undefined);
   return (
     <>
       <ConvergenceCard job={job} />
       {job.levels.length > 0 && <TableCard job={job} />}
       {done && <FieldCard job={job} series={series.data} />}
-      {transient && series.data?.rows.length !== 0 && <HistoryCard job={job} series={series} />}
+      {transient && series.data?.rows.length !== 0 && (
+        <HistoryCard job={job} series={drawable ? series : undefined} />
+      )}
       <div class="pair">
         {job.levels.length > 0 && <FinalCard job={job} />}
         <CurlCard collection="jobs" body={job.job} />

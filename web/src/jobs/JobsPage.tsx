@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { useResource } from "../api/resource";
 import { STATUSES, type ListedJob } from "../api/types";
-import { count, duration, MISSING, moment, plural, scientific, title } from "../lib/format";
+import { count, duration, moment, plural, scientific, title } from "../lib/format";
 import { choice, href, navigate, param, setParams } from "../lib/router";
 import { Button, Check, Segmented } from "../ui/controls";
 import { Icon } from "../ui/Icon";
@@ -10,8 +10,8 @@ import { Page, Table } from "../ui/layout";
 import { Empty, Loaded } from "../ui/states";
 import { listPolling, pagePath, Pager, StatusBadge, WorkButtons } from "../ui/work";
 import { normsOf } from "./convergence";
+import { Order } from "./Order";
 import { Progress, runTime } from "./Progress";
-import { Order } from "./TableCard";
 
 export interface JobList {
   jobs: ListedJob[];
@@ -54,7 +54,7 @@ function JobRow({ job, picked, onPick, reload }: JobRowProps): VNode {
         {scientific(finest?.errors?.[norm], 2)}
       </td>
       <td class="order-column optional">
-        {finest ? <Order observed={finest.eoc?.[norm]} expected={job.expected_eoc?.[norm]} /> : MISSING}
+        <Order row={finest} norm={norm} expected={job.expected_eoc?.[norm]} />
       </td>
       <td class="number optional">{duration(runTime(job))}</td>
       <td class="optional muted">
@@ -145,7 +145,7 @@ export function JobsPage(): VNode {
     <Page title="Jobs" actions={actions}>
       <Filters />
       <div class="card flush">
-        <Loaded resource={list} what="the jobs">
+        <Loaded resource={{ ...list, data: list.latest }} what="the jobs">
           {({ jobs }) =>
             jobs.length === 0 ? (
               <NoJobs />

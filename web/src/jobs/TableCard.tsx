@@ -2,41 +2,30 @@ import { Fragment, type VNode } from "preact";
 import { request, route } from "../api/client";
 import type { Job, Row } from "../api/types";
 import { count, duration, fileStem, general, isNumber, MISSING, scientific, title } from "../lib/format";
+import { href } from "../lib/router";
 import { RichText } from "../plot/RichText";
-import { Icon } from "../ui/Icon";
+
 import { Card, Table } from "../ui/layout";
 import { CopyButton, Download } from "../ui/transfers";
-import { errorsAreEstimates, isSteady, meetsTheory, normLabel, normsOf, ORDER_SLACK } from "./convergence";
-
-export function Order({ observed, expected }: { observed?: number | null; expected?: number | null }): VNode {
-  if (!isNumber(observed)) return <span class="order muted">{MISSING}</span>;
-  if (!isNumber(expected)) return <span class="order">{observed.toFixed(2)}</span>;
-  const met = meetsTheory(observed, expected);
-  const verdict = `${met ? "meets" : "is below"} the expected order ${general(expected)}`;
-  return (
-    <span class={`order ${met ? "met" : "missed"}`} title={`This ${verdict}`}>
-      {observed.toFixed(2)}
-      <span role="img" aria-label={verdict}>
-        <Icon name={met ? "check" : "down"} />
-      </span>
-    </span>
-  );
-}
+import { errorsAreEstimates, isSteady, normLabel, normsOf, ORDER_SLACK } from "./convergence";
+import { Order } from "./Order";
 
 interface Column {
   head: VNode | string;
   cell: (row: Row) => string;
+  /** Left out on a phone, so that the errors show without scrolling. */
+  optional?: boolean;
 }
 
 function sizeColumns(job: Job): Column[] {
   const time: Column[] = [
-    { head: "steps", cell: (row) => count(row.steps) },
-    { head: <i>τ</i>, cell: (row) => scientific(row.tau, 2) },
+    { head: "steps", cell: (row) => count(row.steps), optional: true },
+    { head: <i>τ</i>, cell: (row) => scientific(row.tau, 2), optional: true },
   ];
   return [
     ...(isSteady(job.job) ? [] : time),
-    { head: "cells", cell: (row) => count(row.cells) },
-    { head: <i>h</i>, cell: (row) => scientific(row.h, 2) },
+    { head: "cells", cell: (row) => count(row.cells), optional: true },
+    { head: <i>h</i>, cell: (row) => scientific(row.h, 2), optional: true },
     { head: "unknowns", cell: (row) => count(row.dofs) },
   ];
 }
@@ -49,9 +38,18 @@ function costColumns(job: Job): Column[] {
 
 function LevelTable({ job, norms }: { job: Job; norms: string[] }): VNode {
   const [sizes, costs] = [sizeColumns(job), costColumns(job)];
-  const heads = (columns: Column[]): VNode[] => columns.map(({ head }, index) => <th key={index}>{head}</th>);
+  const heads = (columns: Column[]): VNode[] =>
+    columns.map(({ head, optional }, index) => (
+      <th key={index} class={optional ? "optional" : undefined}>
+        {head}
+      </th>
+    ));
   const cells = (columns: Column[], row: Row): VNode[] =>
-    columns.map(({ cell }, index) => <td key={index}>{cell(row)}</td>);
+    columns.map(({ cell, optional }, index) => (
+      <td key={index} class={optional ? "optional" : undefined}>
+        {cell(row)}
+      </td>
+    ));
   return (
     <Table label="Errors and orders by level" kind="numbers">
       <thead>
@@ -80,7 +78,7 @@ function LevelTable({ job, norms }: { job: Job; norms: string[] }): VNode {
                   {scientific(row.errors?.[norm])}
                 </td>
                 <td class="order-column">
-                  <Order observed={row.eoc?.[norm]} expected={job.expected_eoc?.[norm]} />
+                  <Order row={row} norm={norm} expected={job.expected_eoc?.[norm]} />
                 </td>
               </Fragment>
             ))}
@@ -91,9 +89,10 @@ function LevelTable({ job, norms }: { job: Job; norms: string[] }): VNode {
       {norms.length > 0 && (
         <tfoot>
           <tr>
-            <th scope="row" colSpan={1 + sizes.length}>
-              order expected by theory
-            </th>
+            <th scope="row">theory</th>
+            {sizes.map(({ optional }, index) => (
+              <td key={index} class={optional ? "optional" : undefined} />
+            ))}
             {norms.map((norm) => (
               <Fragment key={norm}>
                 <td class="group-start" />
@@ -126,13 +125,20 @@ export function TableCard({ job }: { job: Job }): VNode {
       }
     >
       <LevelTable job={job} norms={norms} />
-      {norms.length > 0 && (
+      {norms.length > 0 ? (
         <p class="footnote">
-          A tick marks an order that meets theory, an arrow one that is more than {ORDER_SLACK} below it;
-          coarse levels often are.{" "}
+          A tick marks an order that meets theory, an arrow one that is more than {ORDER_SLACK} below it, as
+          on coarse levels it often is.{" "}
           {errorsAreEstimates(job.levels) &&
-            "With no exact solution, each error is the difference to the next level, and the last is extrapolated."}
+            "With no exact solution, each error is the difference to the next level. The last is extrapolated, at the order in brackets."}
         </p>
+      ) : (
+        job.status === "done" && (
+          <p class="footnote">
+            For errors and their plot, <a href={href("new", { job: job.id })}>edit the job</a> to give it an
+            exact solution, or two or more levels.
+          </p>
+        )
       )}
     </Card>
   );

@@ -4,22 +4,41 @@ import { isNumber } from "../lib/format";
 import { valueAt } from "../lib/pointer";
 import { math, plain, type Axis, type Label, type Point, type Slope } from "../plot/figure";
 
-/** Each norm's quantity, its space, and its space in a steady job. */
-const NORMS: Record<string, [string, string, string]> = {
-  u_L2L2: ["*e*_{*u*}", "*L*²(*L*²)", "*L*²"],
-  q_L2L2: ["*e*_{*q*}", "*L*²(*L*²)", "*L*²"],
-  q_L2V: ["*e*_{*q*}", "*L*²(*H*(div))", "*H*(div)"],
-  dtu_L2L2: ["∂_{*t*}*e*_{*u*}", "*L*²(*L*²)", "*L*²"],
-  natural: ["(*e*_{*u*}, *e*_{*q*})", "*W*", "*W*"],
-  u_nodes: ["*e*_{*u*}", "nodes, *L*²", "nodes, *L*²"],
-  q_gauss_L2: ["*e*_{*q*}", "Gauss, *L*²", "Gauss, *L*²"],
-  q_gauss_V: ["*e*_{*q*}", "Gauss, *H*(div)", "Gauss, *H*(div)"],
-};
+interface Norm {
+  quantity: string;
+  space: string;
+  /** Its space in a steady job. */
+  stationary: string;
+  words: string;
+}
+
+const NORMS: Record<string, Norm> = Object.fromEntries(
+  [
+    ["u_L2L2", "*e*_{*u*}", "*L*²(*L*²)", "*L*²", "solution"],
+    ["q_L2L2", "*e*_{*q*}", "*L*²(*L*²)", "*L*²", "flux"],
+    ["q_L2V", "*e*_{*q*}", "*L*²(*H*(div))", "*H*(div)", "flux and its divergence"],
+    ["dtu_L2L2", "∂_{*t*}*e*_{*u*}", "*L*²(*L*²)", "*L*²", "time derivative"],
+    ["natural", "(*e*_{*u*}, *e*_{*q*})", "*W*", "*W*", "natural norm"],
+    ["u_nodes", "*e*_{*u*}", "nodes, *L*²", "nodes, *L*²", "solution at the steps’ ends"],
+    ["q_gauss_L2", "*e*_{*q*}", "Gauss, *L*²", "Gauss, *L*²", "flux at the Gauss times"],
+    [
+      "q_gauss_V",
+      "*e*_{*q*}",
+      "Gauss, *H*(div)",
+      "Gauss, *H*(div)",
+      "flux and divergence at the Gauss times",
+    ],
+  ].map(([name, quantity, space, stationary, words]) => [name, { quantity, space, stationary, words }]),
+);
 
 export function normLabel(norm: string, steady = false): Label {
   if (!Object.hasOwn(NORMS, norm)) return plain(norm);
-  const [quantity, transient, stationary] = NORMS[norm];
-  return math(`‖${quantity}‖_{${steady ? stationary : transient}}`);
+  const { quantity, space, stationary } = NORMS[norm];
+  return math(`‖${quantity}‖_{${steady ? stationary : space}}`);
+}
+
+export function normWords(norm: string): string {
+  return Object.hasOwn(NORMS, norm) ? NORMS[norm].words : norm;
 }
 
 export function isSteady(job: JsonObject): boolean {
@@ -90,8 +109,13 @@ export function errorCurve(rows: Partial<Row>[], abscissa: Abscissa, norm: strin
   return rows.flatMap((row) => {
     const [x, y, order] = [row[abscissa], row.errors?.[norm], row.eoc?.[norm]];
     if (!isNumber(x) || !isNumber(y) || x <= 0 || y <= 0) return [];
-    const parts = [note, `level ${row.level}`, isNumber(order) && `order ${order.toFixed(2)}`];
-    return [{ x, y, note: parts.filter(Boolean).join(", ") }];
+    const hollow = row.reference === "extrapolated";
+    const parts = [
+      note,
+      `level ${row.level}`,
+      hollow ? "extrapolated" : isNumber(order) && `order ${order.toFixed(2)}`,
+    ];
+    return [{ x, y, hollow, note: parts.filter(Boolean).join(", ") }];
   });
 }
 

@@ -6,6 +6,8 @@ import { math, plain, type Figure, type Label } from "../plot/figure";
 
 export interface QuantityGroup {
   title: string;
+  /** What one member is. */
+  noun: string;
   axis: Label;
   members: { name: string; path: string[] }[];
 }
@@ -18,11 +20,11 @@ export function quantityGroups(summary: Summary): QuantityGroup[] {
     { name: "minimum", path: ["u_min"] },
   ];
   return [
-    { title: "Probes", axis: math("*u*"), members: named("probes", "u") },
-    { title: "Outflow", axis: plain("outflow"), members: named("outflow") },
-    { title: "Mass", axis: plain("mass"), members: [{ name: "mass", path: ["mass"] }] },
-    { title: "Extremes", axis: math("*u*"), members: extremes },
-    { title: "Integrals", axis: plain("integral"), members: named("integrals") },
+    { title: "Probes", noun: "u at", axis: math("*u*"), members: named("probes", "u") },
+    { title: "Outflow", noun: "outflow", axis: plain("outflow"), members: named("outflow") },
+    { title: "Mass", noun: "mass", axis: plain("mass"), members: [{ name: "mass", path: ["mass"] }] },
+    { title: "Extremes", noun: "u", axis: math("*u*"), members: extremes },
+    { title: "Integrals", noun: "integral", axis: plain("integral"), members: named("integrals") },
   ].filter((group) => group.members.length > 0);
 }
 

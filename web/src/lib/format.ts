@@ -60,7 +60,7 @@ export function moment(time: string): string {
 }
 
 export function title(work: { id: string; name: string | null }, noun = "Job"): string {
-  return work.name || `${noun} ${work.id.slice(-6)}`;
+  return work.name || `${noun} ${work.id}`;
 }
 
 /** A name that is safe in any file system. */

@@ -4,7 +4,8 @@ import { toPath, valueAt, type Path } from "./pointer";
 
 export interface Schema {
   $ref?: string;
-  title?: string;
+  $defs?: Record<string, Schema>;
+
   description?: string;
   type?: string | string[];
   enum?: Json[];

@@ -14,7 +14,7 @@ import {
   Vector3,
 } from "three";
 import type { MeshSurface } from "../api/types";
-import { colorOf, DARK, LIGHT } from "../plot/style";
+import { colorOf, LIGHT } from "../plot/style";
 import type { Box } from "../scene/box";
 import { project, samplePoint } from "../scene/sampling";
 import type { Stage } from "../scene/Stage";
@@ -28,11 +28,13 @@ export interface Pick {
 /** Beyond this many polygons their outlines would only blacken the picture. */
 const MOST_OUTLINES = 40_000;
 const PICK_REACH = 8;
-const UNGROUPED = "#c3c9d1";
+const UNGROUPED = "#d5d8dd";
+
+const PALE = ["#b9d3ee", "#efdcb4", "#c3e2cd", "#e6c9e0", "#cfcaf0", "#f2c9bb", "#bde3e6", "#dfe3b0"];
 
 /** Regions are pale and parts strong, so that in 2D a part shows against any region. */
 export function groupColour({ kind, index }: Pick): string {
-  return kind === "parts" ? colorOf(LIGHT, index + 1) : colorOf(DARK, index);
+  return kind === "parts" ? colorOf(LIGHT, index) : PALE[index % PALE.length];
 }
 
 export class MeshScene {

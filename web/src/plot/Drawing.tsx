@@ -101,15 +101,23 @@ function polyline(curve: PlacedPoint[]): string {
   return kept.map(({ pixel }, index) => `${index ? "L" : "M"}${pixel.join(" ")}`).join("");
 }
 
-function Markers({ marker, color, points }: { marker: number; color: string; points: PlacedPoint[] }): VNode {
+function Markers(props: { marker: number; color: string; paper: string; points: PlacedPoint[] }): VNode {
+  const { marker, color, paper, points } = props;
   if (points.length > SEPARATE_MARKERS) {
     const dots = new Set(points.map(({ pixel }) => `M${Math.round(pixel[0])} ${Math.round(pixel[1])}h.01`));
     return <path d={[...dots].join("")} stroke={color} stroke-width="3.5" stroke-linecap="round" />;
   }
   return (
     <>
-      {points.map(({ x, y, pixel }, index) => (
-        <path key={index} class="point" d={markerAt(marker, ...pixel)} data-x={x} data-y={y} />
+      {points.map(({ x, y, pixel, hollow }, index) => (
+        <path
+          key={index}
+          class="point"
+          d={markerAt(marker, ...pixel)}
+          data-x={x}
+          data-y={y}
+          {...(hollow && { fill: paper, stroke: color })}
+        />
       ))}
     </>
   );
@@ -200,12 +208,18 @@ export function Drawing({
         />
       )}
       {figure.series.map((series, index) => {
+        if (series.dash === undefined && series.marker === undefined) return null;
         const color = colorOf(palette, series.color);
         return (
           <g key={index} class="series" fill={color}>
             <Line series={series} color={color} path={layout.points[index].map(polyline).join("")} />
             {series.marker !== undefined && (
-              <Markers marker={series.marker} color={color} points={layout.points[index].flat()} />
+              <Markers
+                marker={series.marker}
+                color={color}
+                paper={palette.paper}
+                points={layout.points[index].flat()}
+              />
             )}
           </g>
         );

@@ -15,7 +15,7 @@ export interface Scale {
   ticks: Tick[];
 }
 
-const MARGIN = 0.06;
+const MARGIN = 0.07;
 
 export function fits(axis: Axis, value: number): boolean {
   return Number.isFinite(value) && (!axis.log || value > 0);
@@ -37,7 +37,9 @@ function logScale(low: number, high: number, room: number): Scale {
   const [from, to] = [low / widen, high * widen];
   const powers = range(Math.floor(Math.log10(from)), Math.floor(Math.log10(to)) + 1);
   const stride = Math.ceil(powers.length / (room + 2));
-  const fewDecades = Math.floor(Math.log10(to)) - Math.ceil(Math.log10(from)) < 1;
+  const fewDecades =
+    Math.log10(to / from) < Math.min(2, room / 3 + 0.4) ||
+    Math.floor(Math.log10(to)) <= Math.ceil(Math.log10(from));
   const ticks = powers.flatMap((power) =>
     range(1, powers.length > 12 ? 2 : 10).map((digit): Tick => {
       const value = Number(`${digit}e${power}`);

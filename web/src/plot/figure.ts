@@ -35,6 +35,8 @@ export interface Point {
   y: number;
   /** Shown under the pointer. */
   note?: string;
+  /** Drawn in outline, as a value that was not measured. */
+  hollow?: boolean;
 }
 
 /** The slope that theory expects on log-log axes: y changes by `rise` decades over `run` decades of x. */

@@ -2,6 +2,7 @@
 import type { Label } from "./figure";
 
 export interface Palette {
+  paper: string;
   ink: string;
   frame: string;
   grid: string;
@@ -10,6 +11,7 @@ export interface Palette {
 }
 
 export const LIGHT: Palette = {
+  paper: "#fff",
   ink: "#1c2128",
   frame: "#6b7480",
   grid: "#e9ecf0",
@@ -17,6 +19,7 @@ export const LIGHT: Palette = {
 };
 
 export const DARK: Palette = {
+  paper: "#181c23",
   ink: "#dde2e9",
   frame: "#6d7787",
   grid: "#262c35",

@@ -26,11 +26,11 @@ export interface SlopedCurve {
 
 const GAP = 11;
 const LABEL_ROOM = 17;
-const LARGEST = 64;
+const LARGEST = 84;
 
 function beside([a, b]: [Pixel, Pixel], slope: Slope, gradient: number, side: 1 | -1): Triangle {
   const half = Math.min(
-    Math.max(0.3 * Math.abs(b[0] - a[0]), 14),
+    Math.max(0.32 * Math.abs(b[0] - a[0]), 14),
     LARGEST / 2,
     LARGEST / 2 / Math.abs(gradient),
   );

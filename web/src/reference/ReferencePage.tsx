@@ -52,11 +52,11 @@ function Content({ message }: { message: Message }): VNode {
             {media}
             {schema && media.includes("json") && (
               <>
-                : <TypeName schema={schema} file="" />
+                : <TypeName schema={schema} />
               </>
             )}
           </div>
-          {schema && <Members schema={schema} file="" />}
+          {schema && <Members schema={schema} />}
           {example !== undefined && <Code text={prettyJson(example)} />}
         </Fragment>
       ))}
@@ -84,7 +84,7 @@ function OperationEntry({ operation }: { operation: Operation }): VNode {
           <h3>Parameters</h3>
           <dl class="members">
             {parameters.map(({ name, in: place, description: text, schema = {} }) => (
-              <Member key={name} name={name} note={place} description={text} schema={schema} file="" />
+              <Member key={name} name={name} note={place} description={text} schema={schema} />
             ))}
           </dl>
         </>
@@ -117,7 +117,7 @@ function Sections({ reference }: { reference: Reference }): VNode {
     <>
       <p class="lead">
         <Prose text={reference.description} /> Start with the keys of a{" "}
-        <a href={href("api", { at: "job" })}>job</a>; a refusal is a{" "}
+        <a href={href("api", { at: "Job" })}>job</a>; a refusal is a{" "}
         <a href={href("api", { at: "Problem" })}>Problem</a>.
       </p>
       {reference.groups.map(({ name, description, operations }) => (
@@ -128,14 +128,14 @@ function Sections({ reference }: { reference: Reference }): VNode {
         </Card>
       ))}
       <Card title="Documents" actions={<span class="muted">What requests and replies hold.</span>}>
-        {reference.definitions.map(({ name, file, schema }) => (
+        {reference.definitions.map(({ name, schema }) => (
           <Entry key={name} id={name} head={<code>{name}</code>}>
             <div>
               <div class="type">
-                <TypeName schema={schema} file={file} />
+                <TypeName schema={schema} />
               </div>
               <Prose text={schema.description} />
-              <Members schema={schema} file={file} />
+              <Members schema={schema} />
             </div>
           </Entry>
         ))}

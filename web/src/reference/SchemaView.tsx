@@ -6,7 +6,6 @@ import { definitionName } from "./openapi";
 
 interface SchemaProps {
   schema: Schema;
-  file: string;
 }
 
 /** Descriptions are Markdown, of which they use only `code`. */
@@ -31,10 +30,10 @@ function joined(items: ComponentChildren[], word: string): VNode {
   );
 }
 
-export function TypeName({ schema, file }: SchemaProps): VNode {
-  const named = (part: Schema): VNode => <TypeName schema={part} file={file} />;
+export function TypeName({ schema }: SchemaProps): VNode {
+  const named = (part: Schema): VNode => <TypeName schema={part} />;
   if (schema.$ref) {
-    const name = definitionName(schema.$ref, file);
+    const name = definitionName(schema.$ref);
     return <a href={href("api", { at: name })}>{name}</a>;
   }
   const listed = schema.enum ?? (schema.const === undefined ? undefined : [schema.const]);
@@ -50,7 +49,7 @@ export function TypeName({ schema, file }: SchemaProps): VNode {
 }
 
 export function Member(props: SchemaProps & { name: string; note?: string; description?: string }): VNode {
-  const { name, note, description, schema, file } = props;
+  const { name, note, description, schema } = props;
   return (
     <>
       <dt>
@@ -58,18 +57,18 @@ export function Member(props: SchemaProps & { name: string; note?: string; descr
       </dt>
       <dd>
         <div class="type">
-          <TypeName schema={schema} file={file} />
+          <TypeName schema={schema} />
           {schema.default !== undefined && `, by default ${inlineJson(schema.default)}`}
         </div>
         <Prose text={description ?? schema.description} />
-        <Members schema={schema} file={file} />
+        <Members schema={schema} />
       </dd>
     </>
   );
 }
 
 /** The keys that a schema spells out itself, in any of its choices or items. */
-export function Members({ schema, file }: SchemaProps): VNode {
+export function Members({ schema }: SchemaProps): VNode {
   const own = Object.entries(schema.properties ?? {}).filter(([, member]) => inner(member));
   const nested = [...choicesOf(schema), inner(schema.items), inner(schema.additionalProperties)];
   return (
@@ -81,13 +80,12 @@ export function Members({ schema, file }: SchemaProps): VNode {
               key={name}
               name={name}
               schema={member}
-              file={file}
-              note={file && schema.required?.includes(name) ? "required" : undefined}
+              note={schema.required?.includes(name) ? "required" : undefined}
             />
           ))}
         </dl>
       )}
-      {nested.map((part, index) => part && <Members key={index} schema={part} file={file} />)}
+      {nested.map((part, index) => part && <Members key={index} schema={part} />)}
     </>
   );
 }

@@ -1,4 +1,5 @@
-// The OpenAPI document and the schemas that it refers to, arranged for reading.
+// The OpenAPI document, arranged for reading.
+import { sort } from "d3-array";
 import { get, route } from "../api/client";
 import type { Json } from "../api/types";
 import { toPath, valueAt } from "../lib/pointer";
@@ -29,10 +30,8 @@ export interface Operation {
   replies: [string, Message][];
 }
 
-/** A named schema. `file` is where its own references point: empty for the OpenAPI document. */
 export interface Definition {
   name: string;
-  file: string;
   schema: Schema;
 }
 
@@ -59,11 +58,12 @@ interface OpenApi {
 
 const METHODS = ["get", "post", "put", "patch", "delete"];
 
-/** "#/components/schemas/Level" is "Level", and "#/$defs/value" within job.json is "job.value". */
-export function definitionName(ref: string, within: string): string {
-  const [file, pointer = ""] = ref.split("#");
-  const stem = (file || within).replace(/^.*\/|\.json$/g, "");
-  return [stem, toPath(pointer).at(-1)].filter(Boolean).join(".");
+/** "#/components/schemas/Job/$defs/value" is "Job.value". */
+export function definitionName(ref: string): string {
+  return toPath(ref.slice(1))
+    .slice(2)
+    .filter((key) => key !== "$defs")
+    .join(".");
 }
 
 function operationsOf(api: OpenApi): Operation[] {
@@ -91,31 +91,22 @@ function operationsOf(api: OpenApi): Operation[] {
   );
 }
 
-async function definitionsIn(file: string, signal: AbortSignal): Promise<Definition[]> {
-  const schema = await get<Schema & { $defs?: Record<string, Schema> }>(route("schema", file), signal);
-  const parts = Object.entries(schema.$defs ?? {}).map(([key, part]) => ({
-    name: definitionName(`#/${key}`, file),
-    file,
-    schema: part,
-  }));
-  return [{ name: definitionName(file, ""), file, schema }, ...parts];
+/** By name, each followed by its own parts. */
+function definitionsOf(api: OpenApi): Definition[] {
+  return sort(Object.entries(api.components.schemas), ([name]) => name).flatMap(([name, schema]) => [
+    { name, schema },
+    ...Object.entries(schema.$defs ?? {}).map(([key, part]) => ({ name: `${name}.${key}`, schema: part })),
+  ]);
 }
 
 export async function loadReference(signal: AbortSignal): Promise<Reference> {
   const api = await get<OpenApi>(route("openapi.json"), signal);
-  const files = new Set(
-    [...JSON.stringify(api).matchAll(/"\$ref":"(?:[^"#]*\/)?(\w+\.json)/g)].map((match) => match[1]),
-  );
-  const inputs = await Promise.all([...files].map((file) => definitionsIn(file, signal)));
   const operations = operationsOf(api);
   return {
     description: api.info.description,
     groups: api.tags
       .map((tag) => ({ ...tag, operations: operations.filter((operation) => operation.tag === tag.name) }))
       .filter((group) => group.operations.length > 0),
-    definitions: [
-      ...inputs.flat(),
-      ...Object.entries(api.components.schemas).map(([name, schema]) => ({ name, file: "", schema })),
-    ],
+    definitions: definitionsOf(api),
   };
 }

@@ -61,8 +61,7 @@ export class Stage {
   }
 
   reset(): void {
-    const from = this.solid ? new Vector3(1.1, -1.6, 1) : new Vector3(0, 0, 1);
-    this.camera.position.copy(from.setLength(DISTANCE));
+    this.camera.position.copy(this.firstDirection().setLength(DISTANCE));
     this.camera.zoom = 1;
     this.controls.target.set(0, 0, 0);
     this.controls.update();
@@ -114,6 +113,10 @@ export class Stage {
     this.renderer.forceContextLoss();
   }
 
+  private firstDirection(): Vector3 {
+    return this.solid ? new Vector3(0.9, -1.7, 0.9) : new Vector3(0, 0, 1);
+  }
+
   private zoom(factor: number): void {
     this.camera.zoom *= factor;
     this.camera.updateProjectionMatrix();
@@ -134,9 +137,11 @@ export class Stage {
     this.width = Math.max(1, this.holder.clientWidth);
     this.height = Math.max(1, this.holder.clientHeight);
     const half = new Vector3(...this.box.half).multiply(this.scene.scale);
-    const [across, up] = this.solid ? [half.length(), half.length()] : [half.x, half.y];
+    // The box fits as it is first seen.
+    const { elements: turn } = new Matrix4().lookAt(this.firstDirection(), new Vector3(), this.camera.up);
+    const [across, up] = [0, 4].map((row) => half.dot(new Vector3().fromArray(turn.map(Math.abs), row)));
     const aspect = this.width / this.height;
-    const top = 1.03 * Math.max(up, across / aspect);
+    const top = 1.05 * Math.max(up, across / aspect);
     Object.assign(this.camera, { top, bottom: -top, left: -top * aspect, right: top * aspect });
     this.camera.updateProjectionMatrix();
     this.redraw();

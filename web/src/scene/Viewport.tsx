@@ -27,7 +27,7 @@ export function Viewport({ label, box, solid, onStage, onPoint, onPick, children
   const holder = useRef<HTMLDivElement>(null);
   const pressedAt = useRef<Pointer>([0, 0]);
   const [stage, setStage] = useState<Stage | "unavailable">();
-  const [stretched, setStretched] = useState(false);
+  const [stretched, setStretched] = useState(solid && isSlender(box));
 
   useLayoutEffect(() => {
     if (!holder.current) return;

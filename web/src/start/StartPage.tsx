@@ -12,6 +12,11 @@ import { Page } from "../ui/layout";
 import { Loaded } from "../ui/states";
 import { QuickStart } from "./QuickStart";
 
+/** No line breaks inside 1e-06, or between a number and its unit. */
+function unbroken(text: string): string {
+  return text.replace(/(\de-)(?=\d)/g, "$1\u2060").replace(/(\d) (?=°|[a-zA-Z]\b)/g, "$1\u00a0");
+}
+
 function ExampleCard({ example }: { example: Example }): VNode {
   async function run(): Promise<void> {
     const job = await submitJob({ name: example.title, ...(await exampleJob(example)) });
@@ -20,8 +25,8 @@ function ExampleCard({ example }: { example: Example }): VNode {
   return (
     <li class="card example">
       <h3>{example.title}</h3>
-      <p>{example.description}</p>
-      {example.answer && <p class="muted">{example.answer}</p>}
+      <p>{unbroken(example.description)}</p>
+      {example.answer && <p class="muted">{unbroken(example.answer)}</p>}
       <div class="toolbar">
         <span class="caption">
           {example.mesh ? "Gmsh mesh" : `${dimensionOf(example.job)}D`},{" "}

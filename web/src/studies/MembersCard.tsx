@@ -12,12 +12,12 @@ import { inputText, shortName, type Member } from "./members";
 
 export function MembersCard({ study, members }: { study: Study; members: Member[] }): VNode {
   const failedOnly = param("members") === "failed" && study.counts.failed > 0;
-  const numbered = members.map(({ last }, index) => ({ row: last, number: index + 1 }));
-  const listed = failedOnly ? numbered.filter(({ row }) => row.status === "failed") : numbered;
+  const rows = members.map(({ last }) => last);
+  const listed = failedOnly ? rows.filter((row) => row.status === "failed") : rows;
   const pages = Math.max(1, Math.ceil(listed.length / PAGE_SIZE));
   const page = Math.min(pages, Math.max(1, Math.floor(Number(param("page"))) || 1));
   const shown = listed.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE);
-  const norm = normsOf(shown.map(({ row }) => row)).at(0);
+  const norm = normsOf(shown).at(0);
   const actions = (
     <>
       {study.counts.failed > 0 && (
@@ -51,10 +51,10 @@ export function MembersCard({ study, members }: { study: Study; members: Member[
           </tr>
         </thead>
         <tbody>
-          {shown.map(({ row, number }) => (
+          {shown.map((row) => (
             <tr key={row.job}>
               <th scope="row">
-                <a href={href(`jobs/${row.job}`)}>No. {number}</a>
+                <a href={href(`jobs/${row.job}`)}>No. {row.member}</a>
               </th>
               {study.inputs.map((pointer) => (
                 <td key={pointer}>{inputText(row.inputs[pointer])}</td>

@@ -1,9 +1,11 @@
 // The plots of a study.
 import { bin, extent, group, least, sort } from "d3-array";
 import type { StudyRow } from "../api/types";
-import { abscissaAxis, errorCurve, normLabel, type Abscissa } from "../jobs/convergence";
+import { abscissaAxis, errorCurve, expectedSlope, normLabel, type Abscissa } from "../jobs/convergence";
 import { isNumber } from "../lib/format";
+import { toInputText } from "../lib/json";
 import { plain, type Axis, type Figure, type Point, type Series } from "../plot/figure";
+import { LIGHT } from "../plot/style";
 import {
   describeInputs,
   fitsLegend,
@@ -12,7 +14,6 @@ import {
   resultOf,
   shortName,
   type Member,
-  type MemberGroup,
 } from "./members";
 
 /** Positive values that span more than two decades read better on a logarithmic axis. */
@@ -21,20 +22,27 @@ export function wantsLog(values: number[]): boolean {
   return low > 0 && high >= 100 * low;
 }
 
+/** Groups by two inputs take their colour from the first, and their marker and dash from the second. */
 function groupSeries(
-  groups: MemberGroup[],
+  members: Member[],
+  pointers: string[],
   joined: boolean,
   curves: (members: Member[]) => Point[][],
 ): Series[] {
-  const dash = joined ? 0 : undefined;
+  const groups = groupMembers(members, pointers);
   if (!fitsLegend(groups))
-    return [{ curves: curves(groups.flatMap((own) => own.members)), color: 0, marker: 0, dash }];
-  return groups.map(({ name, members }, index) => ({
+    return [{ curves: curves(members), color: 0, marker: 0, dash: joined ? 0 : undefined }];
+  const ranks = pointers.map((pointer) => {
+    const values = groups.map((own) => toInputText(own.members[0].last.inputs[pointer]));
+    return values.map((value) => [...new Set(values)].indexOf(value));
+  });
+  const crossed = ranks.length === 2 && Math.max(...ranks[0]) < LIGHT.colors.length;
+  return groups.map(({ name, members: own }, index) => ({
     label: name ? plain(name) : undefined,
-    curves: curves(members),
-    color: index,
-    marker: index,
-    dash,
+    curves: curves(own),
+    color: crossed ? ranks[0][index] : index,
+    marker: crossed ? ranks[1][index] : index,
+    dash: joined ? (crossed ? ranks[1][index] : 0) : undefined,
   }));
 }
 
@@ -72,7 +80,7 @@ export function resultFigure(
     return [...lines.values()].map((line) => sort(line.flatMap(point), (placed) => placed.x));
   }
 
-  const series = groupSeries(groupMembers(members, groupBy), design !== "sample" && !categories, curves);
+  const series = groupSeries(members, groupBy, design !== "sample" && !categories, curves);
   return { title: "Results", x, y: { label: plain(shortName(result)) }, series };
 }
 
@@ -84,17 +92,26 @@ export interface ErrorPlot {
   steady: boolean;
 }
 
+const MOST_TRIANGLES = 6;
+
 export function errorFigure(
   members: Member[],
   { norm, abscissa, groupBy, inputs, steady }: ErrorPlot,
 ): Figure {
+  const curve = (member: Member): Point[] =>
+    errorCurve(member.rows, abscissa, norm, describeInputs(member, inputs));
+  // A series with neither line nor marker only brings its triangle: one for each expected order.
+  const byOrder = abscissa === "seconds" ? [] : [...group(members, ({ last }) => last.expected_eoc?.[norm])];
+  const slopes = byOrder.slice(0, MOST_TRIANGLES).map(([order, own]) => ({
+    curves: own.slice(0, MOST_TRIANGLES).map(curve),
+    color: 0,
+    slope: expectedSlope(own[0].rows, abscissa, order),
+  }));
   return {
     title: abscissa === "seconds" ? "Cost" : "Convergence",
     x: abscissaAxis(abscissa),
     y: { label: normLabel(norm, steady), log: true },
-    series: groupSeries(groupMembers(members, groupBy), true, (own) =>
-      own.map((member) => errorCurve(member.rows, abscissa, norm, describeInputs(member, inputs))),
-    ),
+    series: [...groupSeries(members, groupBy, true, (own) => own.map(curve)), ...slopes],
   };
 }
 

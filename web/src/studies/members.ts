@@ -3,7 +3,7 @@ import { group, quantileSorted, sort } from "d3-array";
 import type { Json, StudyRow } from "../api/types";
 import { general, isNumber } from "../lib/format";
 import { toInputText } from "../lib/json";
-import { leafPaths, toPath, toPointer, valueAt } from "../lib/pointer";
+import { toPath, toPointer, valueAt } from "../lib/pointer";
 
 export interface Member {
   rows: StudyRow[];
@@ -28,27 +28,21 @@ export function describeInputs({ last }: Member, pointers: string[]): string {
   return pointers.map((pointer) => `${shortName(pointer)} = ${inputText(last.inputs[pointer])}`).join(", ");
 }
 
-const RESULT_KEYS = [
-  "errors",
-  "eoc",
-  "final",
-  "seconds",
-  "dofs",
-  "cells",
-  "h",
-  "balance",
-  "iterations",
-] as const;
+/** What users asked for by name comes early. */
+const RESULTS =
+  "/final/probes /final/integrals /errors /final /eoc /seconds /dofs /cells /h /balance /iterations"
+    .split(" ")
+    .map(toPath);
 
 /** Pointers into a row to every number that some member has. */
 export function resultPointers(members: Member[]): string[] {
   const pointers = new Set<string>();
-  for (const key of RESULT_KEYS) {
-    for (const { last } of members) {
-      for (const path of leafPaths(last[key], [key]))
-        if (isNumber(valueAt(last, path))) pointers.add(toPointer(path));
-    }
+  function collect(value: Json | undefined, pointer: string): void {
+    if (isNumber(value)) pointers.add(pointer);
+    else if (value && typeof value === "object")
+      for (const [key, item] of Object.entries(value)) collect(item, pointer + toPointer([key]));
   }
+  for (const path of RESULTS) for (const { last } of members) collect(valueAt(last, path), toPointer(path));
   return [...pointers];
 }
 
