@@ -259,7 +259,7 @@ json_t *design_inputs(const study_design *design, int64_t member) {
 
 fault_place design_place(const study_design *design, int64_t member, const char *pointer,
                          char rest[DESIGN_REST_SIZE]) {
-    size_t positions[STUDY_MAX_INPUTS];
+    size_t positions[STUDY_MAX_INPUTS] = {0};
     positions_in_lists(design, member, positions);
     for (size_t i = 0; i < json_array_size(design->pointers); i++) {
         const char *input = input_pointer(design, i), *inside = pointer_within(pointer, input);

@@ -77,8 +77,9 @@ static void hypercubes_are_latin_and_unbiased(void **state) {
     const double expected = (double)SEEDS / (BINS * BINS), freedom = BINS * BINS - 1;
     for (int i = 0; i < COUNT; i++) {
         double chi_square = 0;
-        for (int bin = 0; bin < BINS * BINS; bin++)
-            chi_square += pow(hits[i][bin / BINS][bin % BINS] - expected, 2) / expected;
+        for (int row = 0; row < BINS; row++)
+            for (int column = 0; column < BINS; column++)
+                chi_square += pow(hits[i][row][column] - expected, 2) / expected;
         assert_true(fabs(chi_square - freedom) < 4 * sqrt(2 * freedom));
     }
 }
