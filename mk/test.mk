@@ -40,7 +40,7 @@ RUN_CHECKS = $(PYTHON) scripts/run_checks.py --jobs $(JOBS) --only '$(ONLY)' $(i
 # The checks that call make must not inherit this one's jobs and variables.
 CHECK_ENVIRONMENT := env -u MAKEFLAGS -u MAKELEVEL PYTHONDONTWRITEBYTECODE=1
 
-.PHONY: test test-programs sanitize lint format fuzz bench
+.PHONY: test test-programs sanitized-programs sanitize lint format fuzz bench
 test-programs: $(BUILD)/petrov $(UNIT_TESTS)
 
 test:
@@ -48,9 +48,12 @@ test:
 	@$(MAKE) $(IN_PARALLEL) all test-programs
 	@$(CHECK_ENVIRONMENT) $(RUN_CHECKS) --build $(BUILD) $(SUITES)
 
-sanitize: $(DASHBOARD)/index.html
+sanitized-programs: $(DASHBOARD)/index.html
+	@$(MAKE) $(SANITIZE_BUILD) test-programs
+
+sanitize:
 	@scripts/install-packages build test
-	@$(MAKE) $(IN_PARALLEL) $(SANITIZE_BUILD) test-programs
+	@$(MAKE) $(IN_PARALLEL) sanitized-programs
 	@$(CHECK_ENVIRONMENT) PETROV_SANITIZED=1 ASAN_OPTIONS=allocator_may_return_null=1 \
 		UBSAN_OPTIONS=print_stacktrace=1 $(RUN_CHECKS) --build $(BUILD)/sanitize $(filter api unit,$(SUITES))
 
