@@ -56,18 +56,14 @@ static petrov_status prepare_wells(pv_load *source, pv_space *space, petrov_erro
     PV_TRY(pv_locate_wells(space, &source->wells, error));
     if (source->wells.count == 0)
         return PETROV_OK;
-    source->first_contact = PV_TAKE(&space->pool, int, space->batch_count + 1);
     source->rates = PV_TAKE(&space->pool, pv_rate, space->model->problem->well_count);
     if (space->pool.failed)
         return pv_no_memory(error);
     for (int k = 0; k < source->wells.count; k++) {
         const pv_contact *contact = &source->wells.contacts[k];
-        source->first_contact[contact->batch + 1]++;
         if (!source->rates[contact->site].program)
             PV_TRY(prepare_rate(space, contact, &source->rates[contact->site], error));
     }
-    for (int batch = 0; batch < space->batch_count; batch++)
-        source->first_contact[batch + 1] += source->first_contact[batch];
     return PETROV_OK;
 }
 

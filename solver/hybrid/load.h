@@ -20,7 +20,6 @@ typedef struct {
     double *scalars;   /* [time][f.sizes.scalars] */
 
     pv_sites wells;
-    int *first_contact; /* [batch + 1] */
     pv_rate *rates;     /* [well] */
 } pv_load;
 

@@ -25,7 +25,7 @@ static void integrate_once(void *context, int batch, pv_scratch scratch) {
 }
 
 static void add_wells(const pv_load *source, int batch, int stages, int size, pv_lanes *loads) {
-    for (int k = source->first_contact[batch]; k < source->first_contact[batch + 1]; k++) {
+    for (int k = source->wells.first[batch]; k < source->wells.first[batch + 1]; k++) {
         const pv_contact *contact = &source->wells.contacts[k];
         for (int stage = 0; stage < stages; stage++)
             for (int i = 0; i < size; i++)
@@ -53,8 +53,7 @@ void pv_load_batch(const pv_load *source, const pv_scheme *scheme, int batch, pv
         for (int stage = 0; stage < stages; stage++)
             pv_contract(scheme->source.to_stage[stage], 1, times, 1, size, sampled, loads + stage * size);
     }
-    if (source->wells.count > 0)
-        add_wells(source, batch, stages, size, loads);
+    add_wells(source, batch, stages, size, loads);
 }
 
 const pv_load_kernels PV_VARIANT(pv_load_kernel) = {integrate_once};

@@ -114,6 +114,7 @@ petrov_status pv_comparison_create(pv_comparison *comparison, const pv_stepper *
 
 void pv_comparison_update(pv_comparison *comparison) {
     const pv_solution *coarse = &comparison->coarse->solution;
+    comparison->carried.start_slot = coarse->start_slot;
     comparison->carried.end_slot = coarse->end_slot;
     comparison->carried.scheme = coarse->scheme;
     comparison->carried.step = coarse->step;

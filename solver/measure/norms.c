@@ -105,81 +105,83 @@ petrov_status pv_norms_create(pv_norms *norms, const pv_stepper *stepper, pv_spa
     norms->in_step = pv_gauss(time_points);
     norms->gauss_times = pv_gauss(problem->r > 1 ? problem->r : 1);
     const int most_samples = time_points + norms->gauss_times.count + 1;
-    norms->samples = PV_TAKE(&space->pool, pv_time_sample, most_samples);
-    norms->scalars = PV_TAKE(&space->pool, double, most_samples * norms->exact.sizes.scalars);
-    norms->by_batch = PV_TAKE(&space->pool, pv_squares, space->batch_count);
+    for (int step = 0; step < stepper->capacity; step++)
+        norms->window[step] = (pv_step_samples){
+            .samples = PV_TAKE(&space->pool, pv_time_sample, most_samples),
+            .scalars = PV_TAKE(&space->pool, double, most_samples * norms->exact.sizes.scalars),
+            .by_batch = PV_TAKE(&space->pool, pv_squares, space->batch_count),
+        };
     return space->pool.failed ? pv_no_memory(error) : PETROV_OK;
 }
 
-/* At the reference time t of the last step; before the first step, at the start. */
-static void add_sample(pv_norms *norms, pv_time_sum sum, double weight, double t) {
-    const pv_solution *solution = &norms->stepper->solution, *coarse = &norms->comparison.carried;
-    pv_time_sample *sample = &norms->samples[norms->sample_count];
+/* Which of the coarser level's parts a step of the window is. */
+static int64_t place_in_coarse(const pv_norms *norms, int step) {
+    return (norms->step_in_coarse + step) % norms->steps_per_coarse;
+}
+
+/* At the reference time t of the step. */
+static void add_sample(pv_norms *norms, int step, pv_time_sum sum, double weight, double t) {
+    pv_step_samples *list = &norms->window[step];
+    const pv_solution *solution = list->solution, *coarse = &norms->comparison.carried;
+    pv_time_sample *sample = &list->samples[list->sample_count];
     *sample = (pv_time_sample){.sum = sum, .weight = weight, .instant = pv_step_instant(&solution->step, t)};
     const bool with_slope = norms->with_slope && sum == PV_OVER_TIME;
     sample->value = sum == PV_AT_NODE ? pv_solution_end(solution) : pv_solution_at(solution, t);
     if (with_slope)
         sample->slope = pv_solution_slope(solution, t);
     if (norms->exact.program) {
-        pv_program_at_time(norms->exact.program, sample->instant,
-                           norms->scalars + norms->sample_count * norms->exact.sizes.scalars);
+        pv_program_at_time(norms->exact.program, sample->instant, list->scalars + list->sample_count * norms->exact.sizes.scalars);
     } else {
-        const double coarse_t = ((double)norms->step_in_coarse + t) / (double)norms->steps_per_coarse;
+        const double coarse_t = ((double)place_in_coarse(norms, step) + t) / (double)norms->steps_per_coarse;
         sample->coarse_value = sum == PV_AT_NODE ? pv_solution_end(coarse) : pv_solution_at(coarse, coarse_t);
         if (with_slope)
             sample->coarse_slope = pv_solution_slope(coarse, coarse_t);
     }
-    norms->sample_count++;
+    list->sample_count++;
 }
 
-static void list_samples(pv_norms *norms) {
-    const pv_solution *solution = &norms->stepper->solution;
-    const double length = solution->step.length, steps = (double)norms->steps_per_coarse;
-    norms->sample_count = 0;
-    for (int k = 0; solution->scheme && norms->wanted[PV_OVER_TIME] && k < norms->in_step.count; k++)
-        add_sample(norms, PV_OVER_TIME, length * norms->in_step.weights[k], norms->in_step.points[k]);
-    for (int k = 0; solution->scheme && norms->wanted[PV_OVER_GAUSS_TIMES] && k < norms->gauss_times.count;
-         k++) {
-        /* The middle one of an odd count is the end of a finer step, to within rounding. */
-        const double t = norms->gauss_times.points[k] * steps - (double)norms->step_in_coarse;
-        if (t > 1e-9 && t <= 1 + 1e-9)
-            add_sample(norms, PV_OVER_GAUSS_TIMES, length * steps, t);
-    }
-    if (norms->wanted[PV_AT_NODE] &&
-        (!solution->scheme || norms->step_in_coarse + 1 == norms->steps_per_coarse))
-        add_sample(norms, PV_AT_NODE, 1, 1);
-}
-
-static petrov_status blame(const pv_norms *norms, petrov_error *error) {
-    for (int k = 0; k < norms->sample_count && norms->exact.program; k++)
-        PV_TRY(pv_sampler_blame(&norms->exact,
-                                norms->samples[k].sum == PV_AT_NODE ? 1 : norms->exact.sizes.outputs,
-                                norms->samples[k].instant, error));
-    return PV_FAIL(
-        error, PETROV_NOT_CONVERGED, "",
-        "the square of the error leaves the range of floating-point numbers at t = %.9g: choose other units",
-        norms->stepper->solution.step.end.t);
-}
-
-petrov_status pv_norms_add(pv_norms *norms, petrov_error *error) {
-    const pv_space *space = norms->stepper->space;
-    if (!norms->exact.program && norms->step_in_coarse == 0)
+void pv_norms_prepare(pv_norms *norms, int step, const pv_solution *solution) {
+    const int64_t place = place_in_coarse(norms, step);
+    if (!norms->exact.program && place == 0)
         pv_comparison_update(&norms->comparison);
-    list_samples(norms);
-    if (norms->stepper->solution.scheme)
-        norms->step_in_coarse = (norms->step_in_coarse + 1) % norms->steps_per_coarse;
-    if (norms->sample_count == 0)
-        return PETROV_OK;
-    pv_for_each(space, space->batch_count, PV_PICK_VARIANT(pv_norm_kernel, space->host->path)->add_samples,
-                norms);
-    for (int sum = 0; sum < PV_SUM_COUNT; sum++)
-        for (int square = 0; square < PV_SQUARE_COUNT && norms->wanted[sum]; square++) {
-            double part = 0, *total = &norms->total.of[sum][square];
-            for (int batch = 0; batch < space->batch_count; batch++)
-                part += norms->by_batch[batch].of[sum][square];
-            if (!isfinite(part))
-                return blame(norms, error);
-            *total = sum == PV_AT_NODE ? fmax(*total, part) : *total + part;
+    const double length = solution->step.length, steps = (double)norms->steps_per_coarse;
+    norms->window[step].solution = solution;
+    norms->window[step].sample_count = 0;
+    for (int k = 0; solution->scheme && norms->wanted[PV_OVER_TIME] && k < norms->in_step.count; k++)
+        add_sample(norms, step, PV_OVER_TIME, length * norms->in_step.weights[k], norms->in_step.points[k]);
+    for (int k = 0; solution->scheme && norms->wanted[PV_OVER_GAUSS_TIMES] && k < norms->gauss_times.count; k++) {
+        /* The middle one of an odd count is the end of a finer step, to within rounding. */
+        const double t = norms->gauss_times.points[k] * steps - (double)place;
+        if (t > 1e-9 && t <= 1 + 1e-9)
+            add_sample(norms, step, PV_OVER_GAUSS_TIMES, length * steps, t);
+    }
+    if (norms->wanted[PV_AT_NODE] && (!solution->scheme || place + 1 == norms->steps_per_coarse))
+        add_sample(norms, step, PV_AT_NODE, 1, 1);
+}
+
+static petrov_status blame(const pv_norms *norms, const pv_step_samples *list, petrov_error *error) {
+    for (int k = 0; k < list->sample_count && norms->exact.program; k++)
+        PV_TRY(pv_sampler_blame(&norms->exact, list->samples[k].sum == PV_AT_NODE ? 1 : norms->exact.sizes.outputs,
+                                list->samples[k].instant, error));
+    return PV_FAIL(error, PETROV_NOT_CONVERGED, "",
+                   "the square of the error leaves the range of floating-point numbers at t = %.9g: choose other units",
+                   list->solution->step.end.t);
+}
+
+petrov_status pv_norms_add(pv_norms *norms, int step, petrov_error *error) {
+    const pv_step_samples *list = &norms->window[step];
+    if (list->solution->scheme)
+        norms->step_in_coarse = place_in_coarse(norms, 1);
+    for (int sum = 0; sum < PV_SUM_COUNT && list->sample_count > 0; sum++) {
+        double parts[PV_SQUARE_COUNT] = {0}, *totals = norms->total.of[sum];
+        for (int batch = 0; batch < norms->stepper->space->batch_count && norms->wanted[sum]; batch++)
+            for (int square = 0; square < PV_SQUARE_COUNT; square++)
+                parts[square] += list->by_batch[batch].of[sum][square];
+        for (int square = 0; square < PV_SQUARE_COUNT; square++) {
+            if (!isfinite(parts[square]))
+                return blame(norms, list, error);
+            totals[square] = sum == PV_AT_NODE ? fmax(totals[square], parts[square]) : totals[square] + parts[square];
         }
+    }
     return PETROV_OK;
 }

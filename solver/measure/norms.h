@@ -22,6 +22,15 @@ typedef struct {
     pv_blend value, slope, coarse_value, coarse_slope;
 } pv_time_sample;
 
+/* One step of the stepper's window. */
+typedef struct {
+    const pv_solution *solution;
+    int sample_count;
+    pv_time_sample *samples;
+    double *scalars;      /* [sample][exact.sizes.scalars] */
+    pv_squares *by_batch; /* [batch] */
+} pv_step_samples;
+
 typedef struct {
     const pv_stepper *stepper;
     bool wanted[PV_SUM_COUNT], with_flux, with_slope;
@@ -31,10 +40,7 @@ typedef struct {
     int64_t steps_per_coarse, step_in_coarse;
     pv_line_rule in_step, gauss_times;
 
-    int sample_count;
-    pv_time_sample *samples;
-    double *scalars;      /* [sample][exact.sizes.scalars] */
-    pv_squares *by_batch; /* of the last samples */
+    pv_step_samples window[PV_MAX_WINDOW];
     pv_squares total;
 } pv_norms;
 
@@ -42,9 +48,10 @@ typedef struct {
 petrov_status pv_norms_create(pv_norms *norms, const pv_stepper *stepper, pv_space *space, pv_level_id level,
                               const pv_stepper *coarse, pv_level_id coarse_level, petrov_error *error);
 
-/* Adds the stepper's last step, or its start if it has taken none. A coarser level has taken the step that
- * holds it. */
-petrov_status pv_norms_add(pv_norms *norms, petrov_error *error);
+/* A step of the window is prepared, measured batch by batch with the kernel, and added. A solution without a
+ * scheme is the start. A coarser level has already taken the step that holds the whole window. */
+void pv_norms_prepare(pv_norms *norms, int step, const pv_solution *solution);
+petrov_status pv_norms_add(pv_norms *norms, int step, petrov_error *error);
 
 /* The norms that the problem asks for; NaN for the others. */
 void pv_norms_from_squares(const petrov_problem *problem, const pv_squares *squares,
@@ -54,7 +61,7 @@ void pv_norms_from_squares(const petrov_problem *problem, const pv_squares *squa
 int pv_exact_fields(const pv_model *model, pv_node *nodes);
 
 typedef struct {
-    pv_task *add_samples; /* of pv_norms, for each batch */
+    void (*measure)(const pv_norms *norms, int step, int batch, pv_scratch scratch);
 } pv_norm_kernels;
 
 PV_DECLARE_VARIANTS(pv_norm_kernels, pv_norm_kernel);

@@ -4,6 +4,7 @@
 
 typedef struct {
     const pv_norms *norms;
+    const pv_step_samples *list;
     int index, count;
     const pv_batch *batch;
     const pv_tabulation *tabulation;
@@ -15,7 +16,7 @@ typedef struct {
 /* The coefficients of the solution, less those of a nested coarse one. */
 static void blend_coefficients(const batch_view *view, const pv_blend *own, const pv_blend *coarse, int size,
                                pv_scratch scratch) {
-    pv_blend_slots(&view->norms->stepper->solution, view->index, own, size, view->coefficients);
+    pv_blend_slots(view->list->solution, view->index, own, size, view->coefficients);
     if (!view->norms->comparison.nested)
         return;
     pv_lanes *carried = pv_take(&scratch, size);
@@ -79,13 +80,13 @@ static void interpolate_flux(const batch_view *view, pv_scratch scratch) {
 
 static void measure_sample(const batch_view *view, int number, pv_lanes *squares, pv_scratch scratch) {
     const pv_norms *norms = view->norms;
-    const pv_time_sample *sample = &norms->samples[number];
+    const pv_time_sample *sample = &view->list->samples[number];
     const pv_element *element = view->batch->element;
     const int dimension = element->shape->dimension, slope_field = norms->with_flux ? dimension + 2 : 1;
     const bool with_flux = norms->with_flux && sample->sum != PV_AT_NODE;
     const bool at_points = !norms->exact.program && !norms->comparison.nested;
     if (norms->exact.program)
-        pv_sampler_run(&norms->exact, norms->scalars + number * norms->exact.sizes.scalars, view->cache,
+        pv_sampler_run(&norms->exact, view->list->scalars + number * norms->exact.sizes.scalars, view->cache,
                        &(pv_points){.count = view->count}, view->reference, scratch);
     else if (at_points)
         pv_blend_slots(&norms->comparison.carried, view->index, &sample->coarse_value,
@@ -114,10 +115,12 @@ static void measure_sample(const batch_view *view, int number, pv_lanes *squares
     add_scalar_square(view, reference, &squares[PV_OF_DUDT]);
 }
 
-static void add_samples(void *context, int index, pv_scratch scratch) {
-    const pv_norms *norms = context;
+static void measure(const pv_norms *norms, int step, int index, pv_scratch scratch) {
+    const pv_step_samples *list = &norms->window[step];
+    if (list->sample_count == 0)
+        return;
     const pv_space *space = norms->stepper->space;
-    batch_view view = {.norms = norms, .index = index, .batch = &space->batches[index]};
+    batch_view view = {.norms = norms, .list = list, .index = index, .batch = &space->batches[index]};
     view.tabulation = norms->exact.quadrature.of[view.batch->shape];
     view.count = view.tabulation->rule->count;
     view.geometry = pv_map_batch(view.batch, view.tabulation, &scratch);
@@ -130,15 +133,15 @@ static void add_samples(void *context, int index, pv_scratch scratch) {
         pv_clear(view.reference, (space->dimension + 3) * view.count);
 
     pv_lanes sums[PV_SUM_COUNT][PV_SQUARE_COUNT] = {0};
-    for (int number = 0; number < norms->sample_count; number++) {
+    for (int number = 0; number < list->sample_count; number++) {
         pv_lanes squares[PV_SQUARE_COUNT] = {0};
         measure_sample(&view, number, squares, scratch);
         for (int square = 0; square < PV_SQUARE_COUNT; square++)
-            sums[norms->samples[number].sum][square] += norms->samples[number].weight * squares[square];
+            sums[list->samples[number].sum][square] += list->samples[number].weight * squares[square];
     }
     for (int sum = 0; sum < PV_SUM_COUNT; sum++)
         for (int square = 0; square < PV_SQUARE_COUNT && norms->wanted[sum]; square++)
-            norms->by_batch[index].of[sum][square] = pv_lane_dot(&sums[sum][square], &view.batch->active);
+            list->by_batch[index].of[sum][square] = pv_lane_dot(&sums[sum][square], &view.batch->active);
 }
 
-const pv_norm_kernels PV_VARIANT(pv_norm_kernel) = {add_samples};
+const pv_norm_kernels PV_VARIANT(pv_norm_kernel) = {measure};

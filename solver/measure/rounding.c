@@ -28,9 +28,9 @@ bool pv_rounding_create(pv_rounding *rounding, const pv_stepper *stepper, pv_spa
     return true;
 }
 
-void pv_rounding_add(pv_rounding *rounding) {
+void pv_rounding_add(pv_rounding *rounding, int step) {
     const pv_stepper *stepper = rounding->stepper;
-    const pv_tally *tallies = stepper->tallies;
+    const pv_tally *tallies = stepper->window[step].tallies;
     const double magnification = stepper->space->rounding / DBL_EPSILON, level = tallies[0].u;
     double sums[PV_OF_DUDT] = {0};
     for (int batch = 0; batch < stepper->space->batch_count; batch++) {
@@ -43,8 +43,8 @@ void pv_rounding_add(pv_rounding *rounding) {
     for (int square = 0; square < PV_OF_DUDT; square++)
         rounding->peaks[square] = fmax(rounding->peaks[square], sums[square]);
     rounding->steps++;
-    rounding->duration += stepper->solution.step.length;
-    rounding->rates += 1 / stepper->solution.step.length;
+    rounding->duration += stepper->window[step].solution.step.length;
+    rounding->rates += 1 / stepper->window[step].solution.step.length;
 }
 
 static void estimate(const pv_rounding *rounding, bool corrected, double levels[PETROV_NORM_COUNT]) {

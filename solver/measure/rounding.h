@@ -19,8 +19,8 @@ typedef struct {
 /* Lives in the space's pool; false without memory. */
 bool pv_rounding_create(pv_rounding *rounding, const pv_stepper *stepper, pv_space *space);
 
-/* Takes in the stepper's last step. */
-void pv_rounding_add(pv_rounding *rounding);
+/* Takes in a step of the stepper's last window. */
+void pv_rounding_add(pv_rounding *rounding, int step);
 
 /* Whether the errors so far are small enough for the rounding of an uncorrected step to show in them. */
 bool pv_rounding_may_show(const pv_rounding *rounding, const pv_squares *so_far);

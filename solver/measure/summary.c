@@ -33,9 +33,7 @@ static petrov_status prepare_integrands(pv_summarizer *summarizer, pv_space *spa
                                         .name = "an integrand",
                                         .with_flux = true,
                                         .uses = steps};
-    PV_TRY(pv_sampler_create(&summarizer->integrands, space, &request, &space->pool, error));
-    summarizer->scalars = PV_TAKE(&space->pool, double, summarizer->integrands.sizes.scalars);
-    return summarizer->scalars ? PETROV_OK : pv_no_memory(error);
+    return pv_sampler_create(&summarizer->integrands, space, &request, &space->pool, error);
 }
 
 petrov_status pv_summarizer_create(pv_summarizer *summarizer, const pv_stepper *stepper, pv_space *space,
@@ -43,7 +41,6 @@ petrov_status pv_summarizer_create(pv_summarizer *summarizer, const pv_stepper *
     const petrov_problem *problem = space->model->problem;
     *summarizer =
         (pv_summarizer){.stepper = stepper, .part_count = PV_PART_INTEGRALS + problem->integral_count};
-    summarizer->parts = PV_TAKE(&space->pool, double, (size_t)space->batch_count * summarizer->part_count);
     summarizer->outflow = PV_TAKE(lasting, double, space->model->condition_count);
     summarizer->at_probes = PV_TAKE(lasting, double, 4 * problem->probe_count);
     summarizer->integrals = PV_TAKE(lasting, double, problem->integral_count);
@@ -53,62 +50,61 @@ petrov_status pv_summarizer_create(pv_summarizer *summarizer, const pv_stepper *
         return pv_no_memory(error);
     if (problem->integral_count > 0)
         PV_TRY(prepare_integrands(summarizer, space, steps, error));
-    return pv_locate_probes(space, &summarizer->probes, error);
+    PV_TRY(pv_locate_probes(space, &summarizer->probes, error));
+    for (int step = 0; step < stepper->capacity; step++)
+        summarizer->window[step] = (pv_gathered){
+            PV_TAKE(&space->pool, double, summarizer->integrands.sizes.scalars),
+            PV_TAKE(&space->pool, double, (size_t)space->batch_count * summarizer->part_count),
+            PV_TAKE(&space->pool, double, space->mesh->boundary_count),
+            pv_pool_take(&space->pool, summarizer->probes.count, sizeof(double[4])),
+        };
+    return space->pool.failed ? pv_no_memory(error) : PETROV_OK;
 }
 
-static void read_probes(const pv_summarizer *summarizer) {
-    const pv_space *space = summarizer->stepper->space;
-    const pv_solution *solution = &summarizer->stepper->solution;
-    memset(summarizer->at_probes, 0, sizeof(double) * 4 * space->model->problem->probe_count);
-    for (int k = 0; k < summarizer->probes.count; k++) {
-        const pv_contact *contact = &summarizer->probes.contacts[k];
-        const pv_element *element = space->batches[contact->batch].element;
-        const pv_lanes *u = pv_solution_slot(solution, contact->batch, solution->end_slot),
-                       *q = u + element->u_size;
-        double *probe = summarizer->at_probes + 4 * contact->site;
-        for (int i = 0; i < element->u_size; i++)
-            probe[0] += contact->u[i] * u[i][contact->lane];
-        for (int axis = 0; axis < space->dimension; axis++)
-            for (int i = 0; i < element->q_size; i++)
-                probe[1 + axis] += contact->q[axis * element->q_size + i] * q[i][contact->lane];
-    }
+void pv_summarizer_prepare(pv_summarizer *summarizer, int step) {
+    if (summarizer->integrands.program)
+        pv_program_at_time(summarizer->integrands.program, summarizer->stepper->window[step].solution.step.end,
+                           summarizer->window[step].scalars);
 }
 
-static double add_up_outflow(const pv_summarizer *summarizer) {
+static void add_up_probes(const pv_summarizer *summarizer, const pv_gathered *gathered) {
+    memset(summarizer->at_probes, 0, sizeof(double[4]) * summarizer->stepper->space->model->problem->probe_count);
+    for (int k = 0; k < summarizer->probes.count; k++)
+        for (int field = 0; field < 4; field++)
+            summarizer->at_probes[4 * summarizer->probes.contacts[k].site + field] += gathered->at_contacts[k][field];
+}
+
+static double add_up_outflow(const pv_summarizer *summarizer, const pv_gathered *gathered) {
     const pv_space *space = summarizer->stepper->space;
     memset(summarizer->outflow, 0, sizeof(double) * space->model->condition_count);
     double total = 0;
     for (int32_t face = 0; face < space->mesh->boundary_count; face++) {
-        const double outflow =
-            pv_face_outflow(summarizer->stepper, face, summarizer->stepper->solution.end_slot);
-        summarizer->outflow[space->conditions[face]] += outflow;
-        total += outflow;
+        summarizer->outflow[space->conditions[face]] += gathered->outflow[face];
+        total += gathered->outflow[face];
     }
     return total;
 }
 
-petrov_status pv_summarize(pv_summarizer *summarizer, petrov_summary *summary, petrov_error *error) {
+petrov_status pv_summarize(pv_summarizer *summarizer, int step, petrov_summary *summary, petrov_error *error) {
     const pv_space *space = summarizer->stepper->space;
-    const pv_instant instant = summarizer->stepper->solution.step.end;
+    const pv_window_step *taken = &summarizer->stepper->window[step];
+    const pv_gathered *gathered = &summarizer->window[step];
+    const pv_instant instant = taken->solution.step.end;
     const int integrals = space->model->problem->integral_count;
-    if (integrals > 0)
-        pv_program_at_time(summarizer->integrands.program, instant, summarizer->scalars);
-    pv_for_each(space, space->batch_count, PV_PICK_VARIANT(pv_summary_kernel, space->host->path)->gather,
-                summarizer);
-    read_probes(summarizer);
+    add_up_probes(summarizer, gathered);
     *summary = (petrov_summary){.t = instant.t,
                                 .u_min = INFINITY,
                                 .u_max = -INFINITY,
-                                .total_outflow = add_up_outflow(summarizer),
+                                .total_outflow = add_up_outflow(summarizer, gathered),
                                 .outflow = summarizer->outflow,
                                 .probes = summarizer->at_probes,
                                 .integrals = summarizer->integrals};
     memset(summarizer->integrals, 0, sizeof(double) * integrals);
     for (int batch = 0; batch < space->batch_count; batch++) {
-        const double *parts = summarizer->parts + (size_t)batch * summarizer->part_count;
+        const double *parts = gathered->parts + (size_t)batch * summarizer->part_count;
         summary->u_min = fmin(summary->u_min, parts[PV_PART_MIN]);
         summary->u_max = fmax(summary->u_max, parts[PV_PART_MAX]);
-        summary->mass += parts[PV_PART_MASS];
+        summary->mass += taken->tallies[batch].mass;
         for (int k = 0; k < integrals; k++)
             summarizer->integrals[k] += parts[PV_PART_INTEGRALS + k];
     }

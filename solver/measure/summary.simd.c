@@ -22,7 +22,7 @@ static void find_range(const pv_summarizer *summarizer, const pv_batch *batch, c
     }
 }
 
-static void integrate(const pv_summarizer *summarizer, int index, const pv_lanes *end, double *integrals,
+static void integrate(const pv_summarizer *summarizer, int index, const pv_lanes *end, const double *scalars, double *integrals,
                       pv_scratch scratch) {
     const pv_sampler *integrands = &summarizer->integrands;
     const pv_batch *batch = &integrands->space->batches[index];
@@ -36,7 +36,7 @@ static void integrate(const pv_summarizer *summarizer, int index, const pv_lanes
         .count = count, .u = fields, .q = {fields + count, fields + 2 * count, fields + 3 * count}};
     const pv_lanes *weights = pv_volume_weights(batch, tabulation, &scratch);
     const pv_lanes *cache = pv_sampler_cache(integrands, index, &scratch);
-    pv_sampler_run(integrands, summarizer->scalars, cache, &points, values, scratch);
+    pv_sampler_run(integrands, scalars, cache, &points, values, scratch);
     for (int k = 0; k < integrands->sizes.outputs; k++) {
         pv_lanes sum = {0};
         for (int point = 0; point < count; point++)
@@ -48,20 +48,32 @@ static void integrate(const pv_summarizer *summarizer, int index, const pv_lanes
     }
 }
 
-static void gather(void *context, int index, pv_scratch scratch) {
-    const pv_summarizer *summarizer = context;
-    const pv_stepper *stepper = summarizer->stepper;
-    const pv_batch *batch = &stepper->space->batches[index];
-    const pv_lanes *end = pv_solution_slot(&stepper->solution, index, stepper->solution.end_slot);
-    double *parts = summarizer->parts + (size_t)index * summarizer->part_count;
+static void read_probe(const pv_contact *contact, const pv_element *element, const pv_lanes *u, double share[4]) {
+    const pv_lanes *q = u + element->u_size;
+    share[0] = share[1] = share[2] = share[3] = 0;
+    for (int i = 0; i < element->u_size; i++)
+        share[0] += contact->u[i] * u[i][contact->lane];
+    for (int axis = 0; axis < element->shape->dimension; axis++)
+        for (int i = 0; i < element->q_size; i++)
+            share[1 + axis] += contact->q[axis * element->q_size + i] * q[i][contact->lane];
+}
+
+static void gather(const pv_summarizer *summarizer, int step, int index, pv_scratch scratch) {
+    const pv_gathered *gathered = &summarizer->window[step];
+    const pv_solution *solution = &summarizer->stepper->window[step].solution;
+    const pv_batch *batch = &summarizer->stepper->space->batches[index];
+    const pv_lanes *end = pv_solution_slot(solution, index, solution->end_slot);
+    double *parts = gathered->parts + (size_t)index * summarizer->part_count;
     find_range(summarizer, batch, end, parts, scratch);
-    const pv_lanes *of_modes = pv_operator_of(&stepper->operators, index).mass;
-    pv_lanes mass = {0};
-    for (int mode = 0; mode < batch->element->u_size; mode++)
-        mass += of_modes[mode] * end[pv_modes_offset(batch->element) + mode];
-    parts[PV_PART_MASS] = pv_lane_dot(&mass, &batch->active);
     if (summarizer->integrands.program)
-        integrate(summarizer, index, end, parts + PV_PART_INTEGRALS, scratch);
+        integrate(summarizer, index, end, gathered->scalars, parts + PV_PART_INTEGRALS, scratch);
+    for (int side = 0; side < batch->element->shape->face_count && batch->on_boundary; side++)
+        for (int lane = 0; lane < batch->count; lane++)
+            if (batch->boundary[side][lane] >= 0)
+                gathered->outflow[batch->boundary[side][lane]] = pv_side_outflow(batch->element, end, side, lane);
+    const pv_sites *probes = &summarizer->probes;
+    for (int k = probes->first[index]; k < probes->first[index + 1]; k++)
+        read_probe(&probes->contacts[k], batch->element, end, gathered->at_contacts[k]);
 }
 
 const pv_summary_kernels PV_VARIANT(pv_summary_kernel) = {gather};

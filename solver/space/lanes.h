@@ -25,6 +25,12 @@ PV_INLINE void pv_clear(pv_lanes *values, size_t count) {
         values[i] = (pv_lanes){0};
 }
 
+/* Into the second-level cache. */
+PV_INLINE void pv_prefetch(const pv_lanes *values, int count) {
+    for (int i = 0; i < count; i++)
+        __builtin_prefetch(values + i, 0, 2);
+}
+
 #define PV_ABS(x) ((pv_lanes)((pv_lane_mask)(x)&INT64_MAX))
 #define PV_SELECT(mask, yes, no) ((pv_lanes)(((pv_lane_mask)(yes) & (mask)) | ((pv_lane_mask)(no) & ~(mask))))
 

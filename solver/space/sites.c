@@ -78,11 +78,17 @@ static petrov_status touch_cells(pv_space *space, const site_list *list, pv_site
         }
     }
     qsort(sites->contacts, sites->count, sizeof *sites->contacts, compare_contacts);
+    for (int k = 0; k < sites->count; k++)
+        sites->first[sites->contacts[k].batch + 1]++;
+    for (int batch = 0; batch < space->batch_count; batch++)
+        sites->first[batch + 1] += sites->first[batch];
     return PETROV_OK;
 }
 
 static petrov_status locate(pv_space *space, const site_list *list, pv_sites *sites, petrov_error *error) {
-    *sites = (pv_sites){0};
+    *sites = (pv_sites){.first = PV_TAKE(&space->pool, int, space->batch_count + 1)};
+    if (!sites->first)
+        return pv_no_memory(error);
     if (list->count == 0)
         return PETROV_OK;
     pv_pool temporary = {0};

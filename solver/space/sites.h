@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
     int count;
     pv_contact *contacts; /* sorted by batch */
+    int *first;           /* [batch + 1] */
 } pv_sites;
 
 petrov_status pv_locate_wells(pv_space *space, pv_sites *wells, petrov_error *error);

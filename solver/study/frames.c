@@ -30,16 +30,20 @@ static void copy_batch(void *context, int index, pv_scratch scratch) {
     }
 }
 
+/* A time within rounding of the step's end is that end, and so takes dG's value from before it. */
+bool pv_frame_is_due(const pv_frames *frames, const pv_step *step) {
+    const petrov_problem *problem = frames->stepper->space->model->problem;
+    return frames->field && frames->next < pv_frame_count(problem) &&
+           frame_time(problem, frames->next) - step->end.t <= step->end.t - step->end.inside;
+}
+
 petrov_status pv_frames_deliver(pv_frames *frames, const petrov_options *options, petrov_error *error) {
     const pv_space *space = frames->stepper->space;
     const petrov_problem *problem = space->model->problem;
     const pv_solution *solution = &frames->stepper->solution;
     const pv_step *step = &solution->step;
-    for (; frames->field && frames->next < pv_frame_count(problem); frames->next++) {
-        /* A time within rounding of the step's end is that end, and so takes dG's value from before it. */
+    for (; pv_frame_is_due(frames, step); frames->next++) {
         const double t = frame_time(problem, frames->next);
-        if (t - step->end.t > step->end.t - step->end.inside)
-            break;
         const bool at_end = t >= step->end.inside;
         frames->blend = at_end
                             ? pv_solution_end(solution)

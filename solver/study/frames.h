@@ -13,6 +13,9 @@ typedef struct {
 
 int pv_frame_count(const petrov_problem *problem);
 
+/* Whether the next frame is due by the end of a step. */
+bool pv_frame_is_due(const pv_frames *frames, const pv_step *step);
+
 /* Delivers the frames that lie in the stepper's last step, or at its start if it has taken none. */
 petrov_status pv_frames_deliver(pv_frames *frames, const petrov_options *options, petrov_error *error);
 

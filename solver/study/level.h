@@ -17,8 +17,10 @@ typedef struct {
     pv_space space;
     pv_scheme scheme, damping, steady;
     pv_schedule *schedule;
-    pv_step next_step;
-    bool has_next_step;
+    pv_step coming[PV_MAX_WINDOW]; /* the next steps */
+    int coming_count;
+    int64_t steps_left;
+    int summarized; /* the first step of the window that gets a summary */
     pv_stepper stepper;
 
     bool measured; /* against the exact solution, or against the level before */
@@ -43,8 +45,9 @@ typedef struct {
 petrov_status pv_level_start(pv_level *level, const pv_level_context *context, int row,
                              const pv_level *coarser, petrov_error *error);
 
-/* Takes the next step, which has_next_step promises. `finer` is the level measured against this one, or NULL. */
-petrov_status pv_level_advance(pv_level *level, const pv_level *finer, petrov_error *error);
+/* Takes one step or more, but at most `limit`, while there are steps left. `finer` is the level measured against this
+ * one, or NULL. */
+petrov_status pv_level_advance(pv_level *level, int64_t limit, const pv_level *finer, petrov_error *error);
 
 /* After the last step: the level's row, without errors, orders and seconds. */
 petrov_row pv_level_row(const pv_level *level);

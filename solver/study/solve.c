@@ -76,13 +76,14 @@ static petrov_status start_level(study *run, int row, petrov_error *error) {
     return PETROV_OK;
 }
 
-static petrov_status advance_level(study *run, int row, petrov_error *error) {
+static petrov_status advance_level(study *run, int row, int64_t limit, petrov_error *error) {
     const double before = now();
     pv_level *level = &run->levels[row];
     run->row = row;
-    PV_TRY(pv_level_advance(level, row + 1 < run->plan.level_count ? level + 1 : NULL, error));
+    const int64_t left = level->steps_left;
+    PV_TRY(pv_level_advance(level, limit, row + 1 < run->plan.level_count ? level + 1 : NULL, error));
     run->seconds[row] += now() - before;
-    run->work += level->plan.seconds / fmax((double)level->plan.size.steps, 1);
+    run->work += level->plan.seconds * (double)(left - level->steps_left) / fmax((double)level->plan.size.steps, 1);
     return report_progress(run) ? PETROV_OK : pv_stopped(error);
 }
 
@@ -124,8 +125,8 @@ static petrov_status deliver_row(study *run, int row, petrov_error *error) {
 static petrov_status run_one_by_one(study *run, petrov_error *error) {
     for (int row = 0; row < run->plan.level_count; row++) {
         PV_TRY(start_level(run, row, error));
-        while (run->levels[row].has_next_step)
-            PV_TRY(advance_level(run, row, error));
+        while (run->levels[row].steps_left > 0)
+ PV_TRY(advance_level(run, row, INT64_MAX, error));
         fill_row(run, row, &run->levels[row], PETROV_REFERENCE_EXACT);
         pv_level_free(&run->levels[row]);
         PV_TRY(deliver_row(run, row, error));
@@ -133,16 +134,28 @@ static petrov_status run_one_by_one(study *run, petrov_error *error) {
     return PETROV_OK;
 }
 
+/* How many of its own steps a level is behind the one before. */
+static int64_t lag(const study *run, int row) {
+    const pv_level *level = &run->levels[row];
+    return level->steps_left - (row > 0 ? level[-1].steps_left << (level->id.time_halvings - level[-1].id.time_halvings) : 0);
+}
+
+/* A level stays within the step of the one before, and keeps its own step until the next has caught up. */
+static int64_t steps_allowed(const study *run, int row) {
+    if (row + 1 == run->plan.level_count)
+        return lag(run, row);
+    return lag(run, row) > 0 && lag(run, row + 1) == 0;
+}
+
 static petrov_status run_in_step(study *run, petrov_error *error) {
     const int count = run->plan.level_count;
     for (int row = 0; row < count; row++)
         PV_TRY(start_level(run, row, error));
-    /* Before each step of the finest level, every level whose own step starts there takes it. */
-    const pv_level *finest = &run->levels[count - 1];
-    for (int64_t step = 0; finest->has_next_step; step++)
+    while (run->levels[count - 1].steps_left > 0)
         for (int row = 0; row < count; row++)
-            if (step % (INT64_C(1) << (finest->id.time_halvings - run->levels[row].id.time_halvings)) == 0)
-                PV_TRY(advance_level(run, row, error));
+            if (steps_allowed(run, row) > 0)
+                PV_TRY(advance_level(run, row, steps_allowed(run, row), error));
+    const pv_level *finest = &run->levels[count - 1];
     for (int row = 0; row < count; row++)
         fill_row(run, row, row + 1 < count ? &run->levels[row + 1] : NULL, PETROV_REFERENCE_NEXT_LEVEL);
     if (finest->measured)

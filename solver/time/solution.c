@@ -2,10 +2,15 @@
 
 #include <math.h>
 
-void pv_solution_begin_step(pv_solution *solution, const pv_scheme *scheme, const pv_step *step) {
-    solution->end_slot = 1 - solution->end_slot;
-    solution->scheme = scheme;
-    solution->step = *step;
+pv_solution pv_solution_after(const pv_solution *before, int kept_slot, const pv_scheme *scheme, const pv_step *step) {
+    pv_solution after = *before;
+    after.start_slot = before->end_slot;
+    after.end_slot = 0;
+    while (after.end_slot == after.start_slot || after.end_slot == kept_slot)
+        after.end_slot++;
+    after.scheme = scheme;
+    after.step = *step;
+    return after;
 }
 
 static pv_blend blend_of_nodes(const pv_solution *solution, const double *weights, double scale) {
@@ -13,7 +18,7 @@ static pv_blend blend_of_nodes(const pv_solution *solution, const double *weight
     for (int node = 0; node <= solution->scheme->stage_count; node++) {
         if (weights[node] == 0)
             continue;
-        blend.slots[blend.count] = pv_node_slot(solution, node);
+        blend.slots[blend.count] = node == 0 ? solution->start_slot : PV_FIRST_STAGE_SLOT + node - 1;
         blend.weights[blend.count++] = scale * weights[node];
     }
     return blend;

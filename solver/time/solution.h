@@ -6,12 +6,12 @@
 #include "problem/model.h"
 #include "time/scheme.h"
 
-/* Slots 0 and 1 take turns as the start and the end; the stages follow. */
-enum { PV_FIRST_STAGE_SLOT = 2 };
+/* Slots 0 to 2 take turns as the start, the end, and an earlier state to fall back on. The stages follow. */
+enum { PV_FIRST_STAGE_SLOT = 3 };
 
 typedef struct {
     pv_lanes *values; /* [batch][slot_count][width] */
-    int slot_count, width, end_slot;
+    int slot_count, width, start_slot, end_slot;
     const pv_scheme *scheme; /* of the last step; NULL before the first */
     pv_step step;
 } pv_solution;
@@ -20,13 +20,8 @@ PV_INLINE pv_lanes *pv_solution_slot(const pv_solution *solution, int batch, int
     return solution->values + ((size_t)batch * solution->slot_count + slot) * solution->width;
 }
 
-/* Node 0 is the start, and the stages follow. */
-PV_INLINE int pv_node_slot(const pv_solution *solution, int node) {
-    return node == 0 ? 1 - solution->end_slot : PV_FIRST_STAGE_SLOT + node - 1;
-}
-
-/* The last end becomes the start. */
-void pv_solution_begin_step(pv_solution *solution, const pv_scheme *scheme, const pv_step *step);
+/* The step that starts at the end of `before`, and leaves `kept_slot` alone. */
+pv_solution pv_solution_after(const pv_solution *before, int kept_slot, const pv_scheme *scheme, const pv_step *step);
 
 /* A weighted sum of slots. */
 typedef struct {

@@ -213,6 +213,24 @@ static void a_contrast_of_1e8_loses_no_digits(void **state) {
         }
 }
 
+/* The contrast starts to matter in the middle of a window of steps, which must then be taken again. */
+static void steps_taken_again_give_the_same_result(void **state) {
+    (void)state;
+    petrov_problem problem = problem_on(PETROV_QUAD, 8);
+    const petrov_condition boundary[] = {{"xmin", NULL, PETROV_CONDITION_VALUE, petrov_formula("max(t-0.2,0)"), {0}},
+                                         {"xmax", NULL, PETROV_CONDITION_VALUE, petrov_number(0), {0}},
+                                         {"default", NULL, PETROV_CONDITION_FLUX, petrov_number(0), {0}}};
+    problem.boundary = boundary;
+    problem.condition_count = 3;
+    problem.D = petrov_formula("if(x<0.5, 1e8, 1)");
+    problem.storage = petrov_number(1e-12);
+    problem.scheme = PETROV_SCHEME_DG;
+    problem.steps.count = 20;
+    const results found = solve(&problem);
+    assert_close(found.outflow[0], -0.8 / (0.5 + 0.5e-8), 1e-10);
+    assert_near(found.last.balance, 0, 1e-10);
+}
+
 static void a_closed_domain_with_long_steps_keeps_its_mass_or_says_why_not(void **state) {
     (void)state;
     petrov_problem problem = problem_on(PETROV_QUAD, 8);
@@ -241,7 +259,8 @@ int main(void) {
         cmocka_unit_test(polynomials_are_exact_and_have_no_order),
         cmocka_unit_test(a_contrast_of_1e8_loses_no_digits),
         cmocka_unit_test(a_closed_domain_with_long_steps_keeps_its_mass_or_says_why_not),
-        cmocka_unit_test(a_state_of_rest_balances),
+        cmocka_unit_test(steps_taken_again_give_the_same_result),
+cmocka_unit_test(a_state_of_rest_balances),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
