@@ -19,7 +19,8 @@ int pv_record_size(int most_stages, int u_size, int trace_size) {
 
 int pv_window_capacity(double cells, int record_size, double steps) {
     const double affordable = WINDOW_BYTES / (cells * record_size * sizeof(double));
-    return (int)fmax(2, fmin(affordable, steps > 0 ? PV_MAX_WINDOW : 0)); /* a correction needs a second record */
+    return (int)fmax(
+        2, fmin(affordable, steps > 0 ? PV_MAX_WINDOW : 0)); /* a correction needs a second record */
 }
 
 petrov_status pv_stepper_create(pv_stepper *stepper, pv_space *space, double steps, int most_stages,
@@ -27,7 +28,8 @@ petrov_status pv_stepper_create(pv_stepper *stepper, pv_space *space, double ste
     *stepper = (pv_stepper){.space = space, .reach = 1, .tolerance = DEFECT_TOLERANCE};
     PV_TRY(pv_load_create(&stepper->source, space, steps, error));
     /* Data that need a fine rule in the cells are likely to need one on the faces. */
-    const int least = pv_least_points(space->model->problem), for_source = stepper->source.f.quadrature.per_axis;
+    const int least = pv_least_points(space->model->problem),
+              for_source = stepper->source.f.quadrature.per_axis;
     PV_TRY(pv_boundary_create(&stepper->boundary, space, for_source > least ? for_source : least, error));
 
     const size_t batches = space->batch_count, unknowns = (size_t)most_stages * space->unknown_count;
@@ -73,16 +75,15 @@ static petrov_status solve_faces(pv_stepper *stepper, const pv_solution *solutio
     const pv_system *system = NULL;
     PV_TRY(pv_systems_get(&stepper->systems, scheme, solution->step.length, &system, error));
     double *solved = stepper->correcting ? stepper->correction : stepper->traces;
-    if (stepper->correcting)
-        memset(solved, 0, sizeof *solved * scheme->stage_count * space->unknown_count);
     pv_sum_over_sides(space, scheme->stage_count, stepper->partial_outflow, stepper->right);
     for (int k = 0; k < scheme->shift_count; k++) {
         const size_t first = (size_t)scheme->shifts[k].channel * space->unknown_count;
         int iterations = 0;
-        PV_TRY(pv_matrix_solve(system->matrices[k], stepper->right + first, solved + first, space->host->threads,
-                               &iterations, error));
+        PV_TRY((stepper->correcting ? pv_matrix_correct : pv_matrix_solve)(
+            system->matrices[k], stepper->right + first, solved + first, space->host->threads, &iterations,
+            error));
         stepper->iterations += iterations;
-        stepper->solves++;
+        stepper->solves += !stepper->correcting;
     }
     return PETROV_OK;
 }
@@ -95,7 +96,8 @@ static petrov_status march(pv_stepper *stepper, petrov_error *error) {
         return pv_stopped(error);
     PV_TRY(pv_boundary_update(&stepper->boundary, solution->scheme, &solution->step, error));
     PV_TRY(pv_load_update(&stepper->source, solution->scheme, &solution->step, error));
-    pv_for_each(space, space->batch_count, PV_PICK_VARIANT(pv_step_kernel, space->host->path)->eliminate, stepper);
+    pv_for_each(space, space->batch_count, PV_PICK_VARIANT(pv_step_kernel, space->host->path)->eliminate,
+                stepper);
     double source = 0;
     for (int batch = 0; batch < space->batch_count; batch++)
         source += step->tallies[batch].absolute_source;
@@ -114,10 +116,11 @@ static petrov_status add_up_balance(const pv_stepper *stepper, const pv_window_s
     }
     total->defect = fabs(total->defect);
     if (!isfinite(total->defect))
-        return PV_FAIL(error, PETROV_NOT_CONVERGED, "",
-                       "the solution is not finite at t = %.9g: the data leave the range of floating-point numbers, "
-                       "so choose other units",
-                       step->solution.step.end.t);
+        return PV_FAIL(
+            error, PETROV_NOT_CONVERGED, "",
+            "the solution is not finite at t = %.9g: the data leave the range of floating-point numbers, "
+            "so choose other units",
+            step->solution.step.end.t);
     return PETROV_OK;
 }
 
@@ -125,7 +128,8 @@ static petrov_status run_phases(pv_stepper *stepper, pv_balance *balances, petro
     const pv_space *space = stepper->space;
     for (stepper->current = 0; stepper->current < stepper->count; stepper->current++)
         PV_TRY(march(stepper, error));
-    pv_for_each(space, space->batch_count, PV_PICK_VARIANT(pv_step_kernel, space->host->path)->recover, stepper);
+    pv_for_each(space, space->batch_count, PV_PICK_VARIANT(pv_step_kernel, space->host->path)->recover,
+                stepper);
     for (int step = 0; step < stepper->count; step++)
         PV_TRY(add_up_balance(stepper, &stepper->window[step], &balances[step], error));
     return PETROV_OK;
@@ -133,13 +137,15 @@ static petrov_status run_phases(pv_stepper *stepper, pv_balance *balances, petro
 
 /* The masses' own rounding is beyond the reach of a correction. */
 static bool needs_correction(const pv_stepper *stepper, const pv_balance *balance) {
-    return balance->defect > stepper->tolerance * (balance->moved + 16 * DBL_EPSILON / DEFECT_TOLERANCE * balance->held);
+    return balance->defect >
+           stepper->tolerance * (balance->moved + 16 * DBL_EPSILON / DEFECT_TOLERANCE * balance->held);
 }
 
 static petrov_status correct(pv_stepper *stepper, bool careful, pv_balance *balance, petrov_error *error) {
     const pv_balance first = *balance;
     stepper->correcting = true;
-    for (int pass = 0; pass < MOST_CORRECTIONS && (needs_correction(stepper, balance) || (careful && pass == 0)); pass++) {
+    for (int pass = 0;
+         pass < MOST_CORRECTIONS && (needs_correction(stepper, balance) || (careful && pass == 0)); pass++) {
         const double before = balance->defect;
         PV_TRY(run_phases(stepper, balance, error));
         if (balance->defect > before / 2 && needs_correction(stepper, balance)) {
@@ -148,14 +154,16 @@ static petrov_status correct(pv_stepper *stepper, bool careful, pv_balance *bala
         }
     }
     stepper->correcting = false;
-    /* The first solve's flux sets the scale even where the true flux is 0, and the corrected one nearly so. */
+    /* The first solve's flux sets the scale even where the true flux is 0, and the corrected one nearly so.
+     */
     balance->moved = fmax(balance->moved, first.moved);
     if (balance->defect > FATAL_DEFECT * (stepper->terms + balance->moved + balance->held))
-        return PV_FAIL(error, PETROV_NOT_CONVERGED, "/D",
-                       "the equations at t = %.9g are singular to within rounding, and mass does not balance. Some part "
-                       "of the domain is held too weakly for its D: by storage over the step, reaction, transfer or its "
-                       "neighbours. Take shorter steps, or keep contrasts below 1e12",
-                       stepper->window->solution.step.end.t);
+        return PV_FAIL(
+            error, PETROV_NOT_CONVERGED, "/D",
+            "the equations at t = %.9g are singular to within rounding, and mass does not balance. Some part "
+            "of the domain is held too weakly for its D: by storage over the step, reaction, transfer or its "
+            "neighbours. Take shorter steps, or keep contrasts below 1e12",
+            stepper->window->solution.step.end.t);
     return PETROV_OK;
 }
 
@@ -171,7 +179,8 @@ static void keep_start_modes(void *context, int batch, pv_scratch scratch) {
     memcpy(first.end, first.start, sizeof(pv_lanes) * first.size);
 }
 
-petrov_status pv_stepper_run(pv_stepper *stepper, pv_observer observer, bool careful, bool *taken, petrov_error *error) {
+petrov_status pv_stepper_run(pv_stepper *stepper, pv_observer observer, bool careful, bool *taken,
+                             petrov_error *error) {
     const pv_space *space = stepper->space;
     const int count = stepper->count;
     pv_balance balances[PV_MAX_WINDOW] = {0};
