@@ -72,16 +72,6 @@ void buffer_json_string(buffer *text, const char *string) {
     buffer_puts(text, "\"");
 }
 
-static int append_piece(const char *piece, size_t size, void *text) {
-    buffer_append(text, piece, size);
-    return 0;
-}
-
-void buffer_json(buffer *text, const json_t *value) {
-    if (json_dump_callback(value, append_piece, text, JSON_COMPACT | JSON_ENCODE_ANY) != 0)
-        text->failed = true;
-}
-
 void buffer_consume(buffer *text, size_t size) {
     if (size == 0)
         return;

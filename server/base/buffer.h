@@ -20,9 +20,6 @@ void buffer_printf(buffer *text, const char *format, ...) __attribute__((format(
 /* A JSON string from UTF-8, or `null` from NULL. */
 void buffer_json_string(buffer *text, const char *string);
 
-/* Compact JSON, on one line. */
-void buffer_json(buffer *text, const json_t *value);
-
 /* Drops the first `size` bytes. */
 void buffer_consume(buffer *text, size_t size);
 void buffer_free(buffer *text);

@@ -13,14 +13,17 @@ bool queue_write_order(struct queue *queue, const struct claim *claim, int64_t p
     bool same_job = claim->lane > 0 && claim->lane == previous_lane;
     size_t start = orders->size;
     struct db *db = store_read(queue->store);
-    sqlite3_stmt *row = db_query(db,
-                                 "SELECT coalesce(inputs, 'null'), iif(?, NULL, coalesce("
-                                 "(SELECT text FROM job_texts WHERE job = seq), "
-                                 "(SELECT job FROM study_texts WHERE study = lane))) FROM jobs WHERE seq = ?",
-                                 "il", same_job, claim->seq);
+    sqlite3_stmt *row = db_query(
+        db,
+        "SELECT coalesce(inputs, 'null'), iif(?, NULL, coalesce("
+        "(SELECT text FROM job_texts WHERE job = seq), "
+        "(SELECT job FROM study_texts WHERE study = lane))), "
+        "coalesce((SELECT checksum FROM meshes WHERE meshes.id = mesh), 'null') FROM jobs WHERE seq = ?",
+        "il", same_job, claim->seq);
     bool found = db_next(db, row) && (same_job || db_text(row, 1));
     if (found) {
-        buffer_printf(orders, "{\"id\":\"%s\",\"inputs\":%s", claim->id, db_text(row, 0));
+        buffer_printf(orders, "{\"id\":\"%s\",\"inputs\":%s,\"mesh_checksum\":%s", claim->id, db_text(row, 0),
+                      db_text(row, 2));
         if (!same_job) {
             buffer_puts(orders, ",\"job\":");
             buffer_puts(orders, db_text(row, 1));

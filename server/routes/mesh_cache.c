@@ -81,7 +81,7 @@ static void trim(struct mesh_cache *cache) {
     }
 }
 
-/* ---- */
+/* ---- Lending ---- */
 
 petrov_status mesh_cache_borrow(struct mesh_cache *cache, const char *id, const petrov_mesh **mesh,
                                 petrov_error *error) {

@@ -3,12 +3,12 @@
 #include "base/disk.h"
 #include "base/id.h"
 #include "base/log.h"
+#include "store/mesh_file.h"
 
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
-#include <zlib.h>
 
 static char *path_of(const struct store *store, const char *id, char path[PATH_MAX]) {
     return disk_path(path, "%s/meshes/%s.msh", store_folder(store), id);
@@ -36,7 +36,7 @@ store_status stored_mesh_add(struct store *store, const char *id, const void *by
         return full ? STORE_FULL : STORE_FAILED;
     }
     store_status status =
-        store_write(store, add_row, &(struct addition){id, (int64_t)crc32_z(0, bytes, size), document});
+        store_write(store, add_row, &(struct addition){id, mesh_file_checksum(bytes, size), document});
     if (status != STORE_OK)
         unlink(path);
     return status;
@@ -57,33 +57,21 @@ petrov_status stored_mesh_missing(const char *id, petrov_error *error) {
     return PETROV_INVALID;
 }
 
-static petrov_status unreadable(petrov_status status, const char *cause, petrov_error *error) {
-    *error = (petrov_error){.status = status, .pointer = "/domain/mesh"};
-    snprintf(error->detail, sizeof error->detail, "the stored mesh cannot be read (%s); upload it again",
-             cause);
-    return status;
-}
-
 petrov_status stored_mesh_read(struct store *store, const char *id, petrov_mesh **mesh, petrov_error *error) {
     struct db *db = store_read(store);
     sqlite3_stmt *row = db_query(db, "SELECT checksum FROM meshes WHERE id = ?", "s", id);
     bool found = db_next(db, row);
     int64_t checksum = found ? sqlite3_column_int64(row, 0) : 0;
-    if (store_release(store, db) != STORE_OK)
-        return unreadable(PETROV_IO, "the database failed", error);
+    if (store_release(store, db) != STORE_OK) {
+        *error =
+            (petrov_error){PETROV_IO, "/domain/mesh", "the database failed; the service's log has the cause"};
+        return PETROV_IO;
+    }
     if (!found)
         return stored_mesh_missing(id, error);
 
-    char path[PATH_MAX];
-    disk_mapping file;
-    if (!disk_map(path_of(store, id, path), &file))
-        return unreadable(PETROV_IO, strerror(errno), error);
-    petrov_status status =
-        (int64_t)crc32_z(0, file.bytes, file.size) == checksum
-            ? petrov_mesh_read_gmsh(file.bytes, file.size, mesh, error)
-            : unreadable(PETROV_DAMAGED, "its file is damaged: it fails its checksum", error);
-    disk_unmap(&file);
-    return status;
+    char folder[PATH_MAX];
+    return mesh_file_read(disk_path(folder, "%s/meshes", store_folder(store)), id, checksum, mesh, error);
 }
 
 struct deletion {

@@ -106,7 +106,7 @@ static void *run(void *argument) {
     return NULL;
 }
 
-/* ---- */
+/* ---- For the solving thread ---- */
 
 bool monitor_open(struct monitor *monitor, int events) {
     *monitor = (struct monitor){

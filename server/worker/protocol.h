@@ -2,7 +2,7 @@
  *
  * An order is an object. `job` may be left out when it is that of the order before.
  *
- *     {"id", "job", "inputs": {pointer: value} or null, "folder", "meshes": folder,
+ *     {"id", "job", "inputs": {pointer: value} or null, "folder", "meshes": folder, "mesh_checksum": CRC-32,
  *      "memory_limit": bytes, "time_limit": seconds, "stop": the path of a file that cancels the job}
  *
  * An event is an array [id, kind, value]:

@@ -4,10 +4,10 @@
 #include "base/id.h"
 #include "base/log.h"
 #include "job/run.h"
+#include "store/mesh_file.h"
 #include "study/member.h"
 #include "worker/monitor.h"
 
-#include <errno.h>
 #include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,8 +21,8 @@ enum {
 struct worker {
     const worker_board *board;
     struct monitor monitor;
-    json_t *job;        /* of the last order that had one */
-    const char *meshes; /* the folder, in the current order */
+    json_t *job;         /* of the last order that had one */
+    const json_t *order; /* the one being followed */
     char mesh_id[ID_SIZE];
     petrov_mesh *mesh; /* kept for the next order, since a study's members share theirs */
 };
@@ -32,24 +32,19 @@ static void drop_mesh(struct worker *worker) {
     worker->mesh = NULL;
 }
 
+static const char *text_of(const json_t *order, const char *key) {
+    return json_string_value(json_object_get(order, key));
+}
+
 static petrov_status find_mesh(void *context, const char *id, const petrov_mesh **mesh, petrov_error *error) {
     struct worker *worker = context;
     petrov_status status = PETROV_OK;
     if (!worker->mesh || strcmp(worker->mesh_id, id) != 0) {
-        char path[PATH_MAX];
-        disk_mapping file;
         drop_mesh(worker);
-        errno = EINVAL;
-        if (!worker->meshes || !id_is_valid(id) ||
-            !disk_map(disk_path(path, "%s/%s.msh", worker->meshes, id), &file)) {
-            *error = (petrov_error){.status = PETROV_IO, .pointer = "/domain/mesh"};
-            snprintf(error->detail, sizeof error->detail, "the stored mesh cannot be read: %s",
-                     strerror(errno));
-            return PETROV_IO;
-        }
-        status = petrov_mesh_read_gmsh(file.bytes, file.size, &worker->mesh, error);
+        status = mesh_file_read(text_of(worker->order, "meshes"), id,
+                                json_integer_value(json_object_get(worker->order, "mesh_checksum")),
+                                &worker->mesh, error);
         snprintf(worker->mesh_id, sizeof worker->mesh_id, "%s", id);
-        disk_unmap(&file);
     }
     *mesh = worker->mesh;
     return status;
@@ -66,10 +61,6 @@ static void on_result(void *context, json_t *result) {
 
 static int idle_threads(void *context) {
     return ((const struct worker *)context)->board->threads_now;
-}
-
-static const char *text_of(const json_t *order, const char *key) {
-    return json_string_value(json_object_get(order, key));
 }
 
 static json_t *solve(struct worker *worker, const json_t *order, double memory_limit, bool *large) {
@@ -91,7 +82,7 @@ static json_t *solve(struct worker *worker, const json_t *order, double memory_l
                                .idle_threads = idle_threads};
     if (options.folder)
         disk_remove(options.folder); /* what an earlier attempt left */
-    worker->meshes = text_of(order, "meshes");
+    worker->order = order;
     job_spec spec;
     job_read(&spec, job, &setting);
     if (!spec.mesh_name)

@@ -80,8 +80,11 @@ def test_a_mesh_cannot_be_deleted_from_under_its_users(service):
 def test_a_damaged_mesh_is_found_by_its_checksum(serve):
     service = serve()
     mesh_id = service.upload(square_mesh())
+    job = {"domain": {"mesh": mesh_id}}
     (service.data / "meshes" / f"{mesh_id}.msh").write_bytes(square_mesh().replace(b"0.5 0.5", b"0.5 0.6"))
+    # The daemon still has the mesh as it came, so it is the worker that finds out.
+    assert "checksum" in service.post("/v1/jobs?wait=60", job).expect(201).json["error"]["detail"]
     (service.data / "meshes" / "halfwritten.msh.tmp").write_bytes(b"$Mesh")
     service.restart()
-    assert "checksum" in service.post("/v1/jobs", {"domain": {"mesh": mesh_id}}).expect(422).json["detail"]
+    assert "checksum" in service.post("/v1/jobs", job).expect(422).json["detail"]
     assert [path.name for path in (service.data / "meshes").iterdir()] == [f"{mesh_id}.msh"]
