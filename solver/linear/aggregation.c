@@ -110,7 +110,7 @@ static void prolongation_row(const void *context, int32_t index, pv_row *row) {
             pv_row_add(row, a->adopted[matrix->columns[entry]], -step * matrix->values[entry]);
 }
 
-bool pv_coarse_space(const pv_csr *matrix, pv_watch *watch, pv_csr *prolongation) {
+bool pv_coarse_space(const pv_csr *matrix, pv_poll *poll, pv_csr *prolongation) {
     pv_pool scratch = {0};
     aggregation a = {.matrix = matrix,
                      .scale = PV_TAKE(&scratch, double, matrix->rows),
@@ -125,7 +125,7 @@ bool pv_coarse_space(const pv_csr *matrix, pv_watch *watch, pv_csr *prolongation
         adopt_rest(&a);
     }
     if (fits && a.count > 0)
-        fits = pv_csr_build(matrix->rows, a.count, prolongation_row, &a, watch, prolongation);
+        fits = pv_csr_build(matrix->rows, a.count, prolongation_row, &a, poll, prolongation);
     pv_pool_free(&scratch);
     return fits;
 }

@@ -5,6 +5,6 @@
 #include "linear/csr.h"
 
 /* Its width is 0 if smoothing alone will do. It must be freed even after a failure. */
-bool pv_coarse_space(const pv_csr *matrix, pv_watch *watch, pv_csr *prolongation);
+bool pv_coarse_space(const pv_csr *matrix, pv_poll *poll, pv_csr *prolongation);
 
 #endif

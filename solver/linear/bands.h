@@ -3,8 +3,8 @@
 #ifndef PV_LINEAR_BANDS_H
 #define PV_LINEAR_BANDS_H
 
+#include "base/threads.h"
 #include "linear/sparse.h"
-#include "linear/team.h"
 
 enum { PV_MAX_BANDS = 32 };
 

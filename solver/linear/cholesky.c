@@ -1,11 +1,14 @@
 #include "linear/cholesky.h"
 
+#include "linear/poll.h"
+
 #include <omp.h>
 #include <stdatomic.h>
 #include <string.h>
 
 enum {
     NUMBERS_PER_THREAD = 20000, /* of the factor: less is done sooner than a thread is woken */
+    DEEPEST_SPLIT = 3,          /* in factoring, where each subtree needs work space of its own */
     ASK_EVERY = 200000,         /* numbers of the factor between two calls of keep_going */
 };
 
@@ -112,12 +115,13 @@ petrov_status pv_cholesky_factor(const pv_tree *tree, const pv_sparse *matrix,
     if (!allocate(tree, matrix, kernels->width, options->max_threads, cholesky))
         return pv_no_memory(error);
     threads = pv_threads_at_most(threads, cholesky->max_threads);
+    const int split = pv_tree_split(threads);
     pv_pool scratch = {0};
     elimination e = {.factor = &cholesky->factor,
                      .matrix = matrix,
                      .options = options,
                      .kernels = kernels,
-                     .split = pv_tree_split(threads),
+                     .split = split < DEEPEST_SPLIT ? split : DEEPEST_SPLIT,
                      .update_at = PV_TAKE(&scratch, int64_t, tree->node_count),
                      .scratch_at = PV_TAKE(&scratch, int64_t, tree->node_count)};
     if (!scratch.failed)

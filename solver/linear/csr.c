@@ -17,7 +17,7 @@ static bool resize(pv_csr *matrix, int64_t capacity) {
     return true;
 }
 
-bool pv_csr_build(int32_t rows, int32_t width, pv_row_maker make, const void *context, pv_watch *watch,
+bool pv_csr_build(int32_t rows, int32_t width, pv_row_maker make, const void *context, pv_poll *poll,
                   pv_csr *result) {
     *result = (pv_csr){.rows = rows, .width = width, .first = calloc(rows + 1, sizeof(int64_t))};
     pv_pool scratch = {0};
@@ -30,7 +30,7 @@ bool pv_csr_build(int32_t rows, int32_t width, pv_row_maker make, const void *co
             capacity = 2 * (used + width);
             fits = resize(result, capacity);
         }
-        fits = fits && !pv_watch_stops(watch, index);
+        fits = fits && !pv_poll_stops(poll, index);
         if (fits) {
             row = (pv_row){0, result->columns + used, row.place, result->values + used};
             make(context, index, &row);
@@ -65,28 +65,33 @@ static void add_row(pv_row *row, double factor, const pv_csr *matrix, int32_t in
         pv_row_add(row, matrix->columns[entry], factor * matrix->values[entry]);
 }
 
+typedef struct {
+    const pv_csr *left, *right;
+} operands;
+
 static void product_row(const void *context, int32_t index, pv_row *row) {
-    const pv_csr *left = context, *right = left + 1;
+    const pv_csr *left = ((const operands *)context)->left, *right = ((const operands *)context)->right;
     for (int64_t entry = left->first[index]; entry < left->first[index + 1]; entry++)
         add_row(row, left->values[entry], right, left->columns[entry]);
 }
 
-bool pv_csr_product(const pv_csr *left, const pv_csr *right, pv_watch *watch, pv_csr *result) {
-    return pv_csr_build(left->rows, right->width, product_row, (pv_csr[]){*left, *right}, watch, result);
+bool pv_csr_product(const pv_csr *left, const pv_csr *right, pv_poll *poll, pv_csr *result) {
+    return pv_csr_build(left->rows, right->width, product_row, &(operands){left, right}, poll, result);
 }
 
 static void sum_row(const void *context, int32_t index, pv_row *row) {
-    const pv_csr *terms = context;
-    add_row(row, 1, &terms[0], index);
-    add_row(row, 1, &terms[1], index);
+    const operands *terms = context;
+    add_row(row, 1, terms->left, index);
+    add_row(row, 1, terms->right, index);
 }
 
-bool pv_csr_symmetrize(const pv_csr *matrix, pv_watch *watch, pv_csr *result) {
-    pv_csr terms[2] = {*matrix};
+bool pv_csr_symmetrize(const pv_csr *matrix, pv_poll *poll, pv_csr *result) {
+    pv_csr mirror;
     *result = (pv_csr){0};
-    const bool fits = pv_csr_transpose(matrix, &terms[1]) &&
-                      pv_csr_build(matrix->rows, matrix->rows, sum_row, terms, watch, result);
-    pv_csr_free(&terms[1]);
+    const bool fits =
+        pv_csr_transpose(matrix, &mirror) &&
+        pv_csr_build(matrix->rows, matrix->rows, sum_row, &(operands){matrix, &mirror}, poll, result);
+    pv_csr_free(&mirror);
     return fits;
 }
 

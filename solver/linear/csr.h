@@ -2,7 +2,8 @@
 #ifndef PV_LINEAR_CSR_H
 #define PV_LINEAR_CSR_H
 
-#include "linear/team.h"
+#include "base/threads.h"
+#include "linear/poll.h"
 
 /* Starts as {0}. The columns of a row are in no order. */
 typedef struct {
@@ -33,13 +34,13 @@ static inline void pv_row_add(pv_row *row, int32_t column, double value) {
 typedef void (*pv_row_maker)(const void *context, int32_t index, pv_row *row);
 
 /* Each of these leaves a result that must be freed, even after a failure. */
-bool pv_csr_build(int32_t rows, int32_t width, pv_row_maker make, const void *context, pv_watch *watch,
+bool pv_csr_build(int32_t rows, int32_t width, pv_row_maker make, const void *context, pv_poll *poll,
                   pv_csr *result);
 bool pv_csr_transpose(const pv_csr *matrix, pv_csr *result);
-bool pv_csr_product(const pv_csr *left, const pv_csr *right, pv_watch *watch, pv_csr *result);
+bool pv_csr_product(const pv_csr *left, const pv_csr *right, pv_poll *poll, pv_csr *result);
 
 /* matrix + matrix^T */
-bool pv_csr_symmetrize(const pv_csr *matrix, pv_watch *watch, pv_csr *result);
+bool pv_csr_symmetrize(const pv_csr *matrix, pv_poll *poll, pv_csr *result);
 
 void pv_csr_free(pv_csr *matrix);
 

@@ -1,5 +1,7 @@
 #include "linear/direct.h"
 
+#include "base/error.h"
+
 #include <math.h>
 
 /* A stable factorization stays near 1e-15. */

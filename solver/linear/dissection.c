@@ -1,8 +1,8 @@
 #include "linear/dissection.h"
 
 #include "linear/bisection.h"
+#include "linear/poll.h"
 #include "linear/sort.h"
-#include "linear/team.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -10,7 +10,7 @@
 enum { LEAF_UNKNOWNS = 8 }; /* cutting fewer saves less fill than a node costs */
 
 typedef struct {
-    pv_watch watch;
+    pv_poll poll;
     pv_cells cells;
     pv_bisection *bisection;
     int32_t *row_of, rows, node_count;
@@ -53,9 +53,9 @@ static void number_faces(dissection *d, pv_span near, pv_span far) {
 
 /* Returns the root of the span's subtree, or -1 if it has nothing to eliminate. */
 static int32_t dissect(dissection *d, pv_span span) {
-    if (span.end - span.begin > PV_WATCH_PERIOD)
-        d->visits = PV_WATCH_PERIOD - 1; /* large cuts are slow, so ask now */
-    if (pv_watch_stops(&d->watch, d->visits++))
+    if (span.end - span.begin > PV_POLL_PERIOD)
+        d->visits = PV_POLL_PERIOD - 1; /* large cuts are slow, so ask now */
+    if (pv_poll_stops(&d->poll, d->visits++))
         return -1;
     pv_node node = {.children = {-1, -1}, .subtree = d->node_count};
     pv_span near = span, far = span;
@@ -82,14 +82,14 @@ typedef struct {
 } border_lists;
 
 static bool reserve(border_lists *lists, int64_t pieces) {
-    if (pieces > lists->piece_capacity) {
+    if (!lists->pieces || pieces > lists->piece_capacity) {
         free(lists->pieces);
         lists->piece_capacity = 2 * pieces;
         lists->pieces = malloc(2 * lists->piece_capacity * sizeof *lists->pieces);
         if (!lists->pieces)
             return false;
     }
-    if (lists->run_count + pieces > lists->run_capacity) {
+    if (!lists->runs || lists->run_count + pieces > lists->run_capacity) {
         lists->run_capacity = 2 * (lists->run_count + pieces);
         pv_run *runs = realloc(lists->runs, lists->run_capacity * sizeof *runs);
         if (!runs)
@@ -120,6 +120,7 @@ static bool find_border(const pv_pattern *pattern, pv_node *nodes, pv_node *node
     node->first_run = lists->run_count;
     pv_run *runs = lists->runs + node->first_run;
     int32_t covered = beyond;
+    node->run_count = node->border = 0;
     for (int64_t i = 0; i < count; i++) {
         const int32_t first = (int32_t)lists->pieces[i].key, end = first + lists->pieces[i].item;
         if (end <= covered)
@@ -163,7 +164,7 @@ static bool build_tree(const dissection *d, const pv_pattern *pattern, pv_pool *
 petrov_status pv_dissect(const pv_linear_layout *layout, const pv_linear_options *options, pv_pool *pool,
                          pv_pattern *pattern, pv_tree *tree, petrov_error *error) {
     pv_pool scratch = {0};
-    dissection d = {.watch = {options, false},
+    dissection d = {.poll = {options, false},
                     .row_of = PV_TAKE(pool, int32_t, layout->block_count),
                     .nodes = PV_TAKE(&scratch, pv_node, 2 * (int64_t)layout->cell_count)};
     bool fits = d.row_of && pv_cells_build(layout, &scratch, &d.cells);
@@ -172,10 +173,10 @@ petrov_status pv_dissect(const pv_linear_layout *layout, const pv_linear_options
         memset(d.row_of, -1, layout->block_count * sizeof *d.row_of);
         dissect(&d, (pv_span){0, layout->cell_count});
     }
-    fits = d.bisection && !d.watch.cancelled && pv_pattern_build(layout, d.row_of, pool, pattern) &&
+    fits = d.bisection && !d.poll.cancelled && pv_pattern_build(layout, d.row_of, pool, pattern) &&
            build_tree(&d, pattern, pool, tree);
     pv_pool_free(&scratch);
-    return fits ? PETROV_OK : pv_watch_failure(&d.watch, error);
+    return fits ? PETROV_OK : pv_poll_failure(&d.poll, error);
 }
 
 int pv_tree_split(int threads) {

@@ -56,7 +56,7 @@ static elimination dissect_box(const sizes *s, const double *extent) {
         const double count = parts[0] * parts[1] * parts[2], volume = box[0] * box[1] * box[2];
         int longest = 0;
         double border = 0;
-        for (int axis = 0; axis < s->dimension; axis++) {
+        for (int axis = 0; axis < 3; axis++) {
             longest = box[axis] > box[longest] ? axis : longest;
             border += 2 * (1 - 1 / parts[axis]) * density * volume / box[axis];
         }

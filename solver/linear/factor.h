@@ -12,8 +12,8 @@
 #define PV_LINEAR_FACTOR_H
 
 #include "base/simd.h"
+#include "base/threads.h"
 #include "linear/dissection.h"
-#include "linear/team.h"
 
 typedef struct {
     const pv_tree *tree;

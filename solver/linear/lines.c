@@ -30,9 +30,9 @@ static void offer(partners *p, int32_t row, float strength) {
     }
 }
 
-static bool find_partners(const pv_surrogate *surrogate, pv_watch *watch, double *norms, partners *all) {
+static bool find_partners(const pv_surrogate *surrogate, pv_poll *poll, double *norms, partners *all) {
     const pv_pattern *pattern = surrogate->matrix->pattern;
-    for (int32_t row = pattern->rows - 1; row >= 0 && !pv_watch_stops(watch, row); row--) {
+    for (int32_t row = pattern->rows - 1; row >= 0 && !pv_poll_stops(poll, row); row--) {
         norms[row] = block_norm(surrogate, pattern->first[row]);
         all[row] = (partners){{-1, -1}, {STRONG, STRONG}};
         for (int64_t entry = pattern->first[row] + 1; entry < pattern->first[row + 1]; entry++) {
@@ -42,7 +42,7 @@ static bool find_partners(const pv_surrogate *surrogate, pv_watch *watch, double
             offer(&all[column], row, strength);
         }
     }
-    return !watch->cancelled;
+    return !poll->cancelled;
 }
 
 typedef struct {
@@ -103,13 +103,13 @@ static void trace(tracer *t, int32_t *row_at, bool *joined) {
     }
 }
 
-bool pv_find_lines(const pv_surrogate *surrogate, pv_watch *watch, int32_t *row_at, bool *joined) {
+bool pv_find_lines(const pv_surrogate *surrogate, pv_poll *poll, int32_t *row_at, bool *joined) {
     const pv_pattern *pattern = surrogate->matrix->pattern;
     pv_pool scratch = {0};
     double *norms = PV_TAKE(&scratch, double, pattern->rows);
     partners *all = PV_TAKE(&scratch, partners, pattern->rows);
     int32_t *marks = PV_TAKE(&scratch, int32_t, 3 * (int64_t)pattern->rows);
-    const bool found = !scratch.failed && find_partners(surrogate, watch, norms, all);
+    const bool found = !scratch.failed && find_partners(surrogate, poll, norms, all);
     if (found) {
         memset(marks, -1, 3 * sizeof *marks * pattern->rows);
         trace(&(tracer){pattern, all, marks, marks + pattern->rows, marks + 2 * (int64_t)pattern->rows},

@@ -5,7 +5,13 @@
 
 #include <math.h>
 
-enum { DENSE_UP_TO = 120, DEGREE = 2 };
+enum {
+    DENSE_UP_TO = 120,   /* rows */
+    SHARED_FROM = 20000, /* entries; on a smaller grid, threads would wait longer than they work */
+    DEGREE = 2,          /* of the smoother */
+};
+
+_Static_assert(DENSE_UP_TO *DENSE_UP_TO < SHARED_FROM, "one thread solves the dense grid");
 
 static bool equip(pv_grid *grid, int planes, pv_pool *pool) {
     const pv_csr *matrix = &grid->matrix;
@@ -41,16 +47,16 @@ static bool invert(pv_multigrid *multigrid, const pv_csr *matrix) {
 }
 
 /* coarse = P^T A P */
-static bool project(pv_grid *grid, pv_watch *watch, pv_csr *coarse) {
+static bool project(pv_grid *grid, pv_poll *poll, pv_csr *coarse) {
     pv_csr half = {0};
     const bool fits = pv_csr_transpose(&grid->prolongation, &grid->restriction) &&
-                      pv_csr_product(&grid->matrix, &grid->prolongation, watch, &half) &&
-                      pv_csr_product(&grid->restriction, &half, watch, coarse);
+                      pv_csr_product(&grid->matrix, &grid->prolongation, poll, &half) &&
+                      pv_csr_product(&grid->restriction, &half, poll, coarse);
     pv_csr_free(&half);
     return fits;
 }
 
-bool pv_multigrid_build(pv_multigrid *multigrid, int planes, pv_watch *watch) {
+bool pv_multigrid_build(pv_multigrid *multigrid, int planes, pv_poll *poll) {
     multigrid->planes = planes;
     for (;;) {
         pv_grid *grid = &multigrid->grids[multigrid->count++];
@@ -60,11 +66,11 @@ bool pv_multigrid_build(pv_multigrid *multigrid, int planes, pv_watch *watch) {
             return invert(multigrid, &grid->matrix);
         if (multigrid->count == PV_MAX_GRIDS)
             return true;
-        if (!pv_coarse_space(&grid->matrix, watch, &grid->prolongation))
+        if (!pv_coarse_space(&grid->matrix, poll, &grid->prolongation))
             return false;
         if (grid->prolongation.width == 0 || grid->prolongation.width > 0.9 * grid->matrix.rows)
             return true;
-        if (!project(grid, watch, &grid[1].matrix))
+        if (!project(grid, poll, &grid[1].matrix))
             return false;
     }
 }
@@ -91,15 +97,14 @@ static void smooth(const pv_grid *grid, int planes, bool from_zero, pv_member me
     }
 }
 
-static void solve_dense(const pv_multigrid *multigrid, const pv_grid *grid, pv_member member) {
+static void solve_dense(const pv_multigrid *multigrid, const pv_grid *grid) {
     const int size = grid->matrix.rows, planes = multigrid->planes;
-    for (int i = 0; member.index == 0 && i < size * planes; i++) {
+    for (int i = 0; i < size * planes; i++) {
         double sum = 0;
         for (int k = 0; k < size; k++)
             sum += multigrid->inverse[i / planes * size + k] * grid->b[k * planes + i % planes];
         grid->x[i] = sum;
     }
-    pv_member_wait(member);
 }
 
 /* A grid that is much cheaper than the one above is visited twice, which keeps the quality of the cycle
@@ -108,9 +113,15 @@ static void cycle(const pv_multigrid *multigrid, int index, bool from_zero, pv_m
     const pv_grid *grid = &multigrid->grids[index], *next = grid + 1;
     const int planes = multigrid->planes;
     const bool last = index + 1 == multigrid->count;
+    if (member.size > 1 && grid->matrix.first[grid->matrix.rows] < SHARED_FROM) {
+        if (member.index == 0)
+            cycle(multigrid, index, from_zero, (pv_member){0, 1});
+        pv_member_wait(member);
+        return;
+    }
     if (last && multigrid->inverse) {
         if (from_zero)
-            solve_dense(multigrid, grid, member);
+            solve_dense(multigrid, grid);
         return;
     }
     smooth(grid, planes, from_zero, member);

@@ -22,7 +22,7 @@ typedef struct {
 } pv_multigrid;
 
 /* From grids[0].matrix, which the caller has set. */
-bool pv_multigrid_build(pv_multigrid *multigrid, int planes, pv_watch *watch);
+bool pv_multigrid_build(pv_multigrid *multigrid, int planes, pv_poll *poll);
 
 /* Sets grids[0].x from grids[0].b by a symmetric, positive definite cycle. The members wait for each other
  * before they read b and after they have written x. */

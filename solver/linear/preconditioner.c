@@ -3,16 +3,16 @@
 petrov_status pv_preconditioner_build(pv_preconditioner *preconditioner, const pv_linear_layout *layout,
                                       const pv_surrogate *surrogate, const double *cell_weights,
                                       const pv_linear_options *options, petrov_error *error) {
-    pv_watch watch = {options, false};
+    pv_poll poll = {options, false};
     pv_pool *pool = &preconditioner->pool;
     pv_multigrid *multigrid = &preconditioner->multigrid;
     preconditioner->kernels = PV_PICK_VARIANT(pv_smoother_kernels, options->path);
     bool fits =
-        !cell_weights || (pv_vertex_space_build(layout, surrogate, cell_weights, &watch, pool,
+        !cell_weights || (pv_vertex_space_build(layout, surrogate, cell_weights, &poll, pool,
                                                 &preconditioner->space, &multigrid->grids[0].matrix) &&
-                          pv_multigrid_build(multigrid, surrogate->matrix->planes, &watch));
-    fits = fits && pv_smoother_build(surrogate, &watch, pool, &preconditioner->smoother);
-    return fits ? PETROV_OK : pv_watch_failure(&watch, error);
+                          pv_multigrid_build(multigrid, surrogate->matrix->planes, &poll));
+    fits = fits && pv_smoother_build(surrogate, &poll, pool, &preconditioner->smoother);
+    return fits ? PETROV_OK : pv_poll_failure(&poll, error);
 }
 
 static void correct(const pv_preconditioner *preconditioner, double *z, double *rest, pv_member member) {

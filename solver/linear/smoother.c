@@ -8,6 +8,7 @@ typedef struct {
     pv_smoother *smoother;
     int32_t *step_of, *reach;
     bool *joined, *in_odd_band; /* [step] */
+    double block[PV_MAX_BLOCK * PV_MAX_BLOCK];
 } builder;
 
 static void cut_bands(builder *b) {
@@ -85,10 +86,10 @@ static void file_block(builder *b, int32_t step, int32_t column, const double *b
 static void file_row(builder *b, int32_t row) {
     const pv_pattern *pattern = b->pattern;
     const int size = pattern->block_size;
+    double *block = b->block;
     pv_surrogate_block(b->surrogate, pattern->first[row],
                        b->smoother->inverses + (int64_t)b->step_of[row] * size * size);
     for (int64_t entry = pattern->first[row] + 1; entry < pattern->first[row + 1]; entry++) {
-        double block[PV_MAX_BLOCK * PV_MAX_BLOCK];
         pv_surrogate_block(b->surrogate, entry, block);
         file_block(b, b->step_of[row], pattern->columns[entry], block, size, 1);
         file_block(b, b->step_of[pattern->columns[entry]], row, block, 1, size);
@@ -119,7 +120,7 @@ static void factor_step(pv_smoother *s, int64_t step) {
             link[j * size + i] = transposed[i * size + j];
 }
 
-bool pv_smoother_build(const pv_surrogate *surrogate, pv_watch *watch, pv_pool *pool, pv_smoother *smoother) {
+bool pv_smoother_build(const pv_surrogate *surrogate, pv_poll *poll, pv_pool *pool, pv_smoother *smoother) {
     const pv_pattern *pattern = surrogate->matrix->pattern;
     const int32_t rows = pattern->rows;
     *smoother = (pv_smoother){.block_size = pattern->block_size,
@@ -137,14 +138,14 @@ bool pv_smoother_build(const pv_surrogate *surrogate, pv_watch *watch, pv_pool *
                  .joined = PV_TAKE(&scratch, bool, rows),
                  .in_odd_band = PV_TAKE(&scratch, bool, rows)};
     bool fits =
-        !pool->failed && !scratch.failed && pv_find_lines(surrogate, watch, smoother->row_at, b.joined);
+        !pool->failed && !scratch.failed && pv_find_lines(surrogate, poll, smoother->row_at, b.joined);
     if (fits)
         cut_bands(&b);
     fits = fits && allocate(&b, pool);
-    for (int32_t row = 0; fits && row < rows && !pv_watch_stops(watch, row); row++)
+    for (int32_t row = 0; fits && row < rows && !pv_poll_stops(poll, row); row++)
         file_row(&b, row);
-    for (int32_t step = 0; fits && step < rows && !pv_watch_stops(watch, step); step++)
+    for (int32_t step = 0; fits && step < rows && !pv_poll_stops(poll, step); step++)
         factor_step(smoother, step);
     pv_pool_free(&scratch);
-    return fits && !watch->cancelled;
+    return fits && !poll->cancelled;
 }

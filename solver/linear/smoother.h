@@ -8,6 +8,7 @@
 #define PV_LINEAR_SMOOTHER_H
 
 #include "linear/bands.h"
+#include "linear/poll.h"
 #include "linear/surrogate.h"
 
 /* Blocks [column][row], by step. */
@@ -28,7 +29,7 @@ typedef struct {
     double *inverses, *links; /* [step][column][row] of P^-1; [link][G, G^T][column][row] */
 } pv_smoother;
 
-bool pv_smoother_build(const pv_surrogate *surrogate, pv_watch *watch, pv_pool *pool, pv_smoother *smoother);
+bool pv_smoother_build(const pv_surrogate *surrogate, pv_poll *poll, pv_pool *pool, pv_smoother *smoother);
 
 /* Each over the steps begin .. end of one band. */
 typedef struct {

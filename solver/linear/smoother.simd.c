@@ -3,6 +3,8 @@
 #include "linear/smoother.h"
 #include "linear/vector.h"
 
+#include <string.h>
+
 enum { QUAD = 4, MAX_QUADS = (PV_MAX_BLOCK + QUAD - 1) / QUAD };
 
 typedef double quad __attribute__((vector_size(QUAD * sizeof(double)), aligned(8), may_alias));
@@ -28,8 +30,8 @@ PV_INLINE void widen(const float *from, quad *to) {
 }
 
 PV_INLINE void clear(face *f, shape s) {
-    for (int q = 0; q * QUAD < s.size; q++)
-        f->planes[0][q] = f->planes[1][q] = (quad){0};
+    for (int plane = 0; plane < s.planes; plane++)
+        memset(f->planes[plane], 0, (s.size + QUAD - 1) / QUAD * sizeof(quad));
 }
 
 /* to = f + from; `from` may be NULL. */

@@ -87,19 +87,21 @@ static bool list_slots(pv_vertex_space *space, int64_t slots, pv_pool *pool) {
 typedef struct {
     const pv_vertex_space *space;
     const pv_surrogate *surrogate;
+    double *block; /* work space */
 } projection;
 
 /* A row of P^T U P, where B = U + U^T. */
 static void project_row(const void *context, int32_t unknown, pv_row *row) {
     const pv_vertex_space *space = ((const projection *)context)->space;
     const pv_surrogate *surrogate = ((const projection *)context)->surrogate;
+    double *block = ((const projection *)context)->block;
     const pv_pattern *pattern = surrogate->matrix->pattern;
     const int size = pattern->block_size, corners = space->layout->corner_count;
     const double *weights = space->layout->node_weights;
     for (int64_t i = space->first[unknown]; i < space->first[unknown + 1]; i++) {
         const int64_t *entries = pattern->first + space->slots[i] / corners, own = space->slots[i] % corners;
         for (int64_t entry = entries[0]; entry < entries[1]; entry++) {
-            double block[PV_MAX_BLOCK * PV_MAX_BLOCK], sums[MAX_CORNERS] = {0};
+            double sums[MAX_CORNERS] = {0};
             pv_surrogate_block(surrogate, entry, block);
             for (int j = 0; j < size; j++) {
                 double line = 0;
@@ -116,7 +118,7 @@ static void project_row(const void *context, int32_t unknown, pv_row *row) {
 }
 
 bool pv_vertex_space_build(const pv_linear_layout *layout, const pv_surrogate *surrogate,
-                           const double *cell_weights, pv_watch *watch, pv_pool *pool, pv_vertex_space *space,
+                           const double *cell_weights, pv_poll *poll, pv_pool *pool, pv_vertex_space *space,
                            pv_csr *projected) {
     const pv_pattern *pattern = surrogate->matrix->pattern;
     const int64_t slots = (int64_t)pattern->rows * layout->corner_count;
@@ -125,11 +127,12 @@ bool pv_vertex_space_build(const pv_linear_layout *layout, const pv_surrogate *s
                                .unknown_at = PV_TAKE(pool, int32_t, slots),
                                .slots = PV_TAKE(pool, int64_t, slots)};
     pv_csr half = {0};
+    double block[PV_MAX_BLOCK * PV_MAX_BLOCK] = {0};
     const bool fits = !pool->failed && number_unknowns(space, pattern, cell_weights) &&
                       list_slots(space, slots, pool) &&
-                      pv_csr_build(space->count, space->count, project_row, &(projection){space, surrogate},
-                                   watch, &half) &&
-                      pv_csr_symmetrize(&half, watch, projected);
+                      pv_csr_build(space->count, space->count, project_row,
+                                   &(projection){space, surrogate, block}, poll, &half) &&
+                      pv_csr_symmetrize(&half, poll, projected);
     pv_csr_free(&half);
     return fits;
 }

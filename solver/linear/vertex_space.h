@@ -21,7 +21,7 @@ typedef struct {
 /* `cell_weights` is the size of each cell's matrix. `projected` becomes P^T B P, and must be freed even after
  * a failure. */
 bool pv_vertex_space_build(const pv_linear_layout *layout, const pv_surrogate *surrogate,
-                           const double *cell_weights, pv_watch *watch, pv_pool *pool, pv_vertex_space *space,
+                           const double *cell_weights, pv_poll *poll, pv_pool *pool, pv_vertex_space *space,
                            pv_csr *projected);
 
 /* coarse = P^T fine and fine += P coarse, each on the member's share of the result. */

@@ -118,7 +118,7 @@ static void make_cells(face_system *system, const int stride[4], const int32_t *
         for (int face = 0; face < layout->cell_stride; face++)
             blocks[cell * layout->cell_stride + face] =
                 block_at[3 * (vertex + face % 2 * stride[face / 2]) + face / 2];
-        for (int axis = 0; axis < recipe->dimension; axis++)
+        for (int axis = 0; axis < (recipe->dimension == 3 ? 3 : 2); axis++)
             centres[3 * cell + axis] = at[axis] + 0.5 + recipe->jitter * (face_random(random) - 0.5);
         uint64_t patch = recipe->seed + at[0] / 3 + 1009 * (at[1] / 3) + 1000003 * (at[2] / 3);
         system->weights[cell] = recipe->scale * (face_random(&patch) < 0.5 ? recipe->contrast : 1);

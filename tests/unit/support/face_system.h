@@ -11,12 +11,12 @@
 typedef struct {
     int dimension, cells[3];
     int side;             /* points each way on a face */
+    bool insulated;       /* boundary faces have unknowns too */
     double complex shift; /* in units of D / h^2 */
     double scale;         /* of the whole matrix; 0 means 1 */
     double contrast;      /* D is this in a seeded half of the patches of 3 x 3 x 3 cells; 0 means 1 */
     double holes;         /* the share of inner faces without unknowns, which may cut the graph apart */
     double jitter;        /* of the cell centres that the solver is told, in cell widths */
-    bool insulated;       /* boundary faces have unknowns too */
     uint64_t seed;
 } face_recipe;
 
