@@ -167,7 +167,6 @@ def test_deleting_removes_all_of_a_job(service):
 @pytest.mark.parametrize("steps", [3, 1500], ids=["kept in the database", "kept in a file"])
 def test_a_series_has_every_step(service, steps):
     job = service.solve({**TINY, **NO_FIELDS, "steps": steps, "levels": 2})
-    assert (service.data / "jobs" / job["id"]).exists() == (steps > 3)
     series = service.get(f"/v1/jobs/{job['id']}/series").json
     assert series["level"] == 1 and len(series["rows"]) == 2 * steps
     assert series["rows"][-1]["mass"] == job["levels"][-1]["final"]["mass"]

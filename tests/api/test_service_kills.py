@@ -61,14 +61,16 @@ def kill_something(service, chance):
 
 
 def results(service, job):
-    """Its errors, and a last frame, which is read through its checksum."""
+    """Its errors, its series, and a last frame, which is read through its checksum."""
     level = job["levels"][-1]["level"]
     frame = service.get(f"/v1/jobs/{job['id']}/fields/{level}/last.json").expect(200).json
-    return [error for row in job["levels"] for error in row["errors"].values()] + frame["u"]
+    series = service.get(f"/v1/jobs/{job['id']}/series.csv").expect(200).body
+    return [row["errors"] for row in job["levels"]], series, frame["u"]
 
 
 def files(service, job_id):
-    return sorted(path.name for path in (service.data / "jobs" / job_id).iterdir())
+    # A short series gets a file only if its job happens to be slow.
+    return set(os.listdir(service.data / "jobs" / job_id)) - {"series.txt"}
 
 
 def test_every_acknowledged_job_ends_done_with_the_numbers_of_an_undisturbed_run(serve):
