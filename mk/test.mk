@@ -26,7 +26,8 @@ $(FUZZERS): %: %.o $(PROJECT_ARCHIVES)
 # Any target under $(BUILD)/sanitize or $(BUILD)/fuzz is made by a second make, with other flags.
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 SANITIZE_BUILD = BUILD=$(BUILD)/sanitize WEB=$(DASHBOARD) CFLAGS='-O1 -g1 $(SANITIZERS)'
-FUZZ_BUILD = BUILD=$(BUILD)/fuzz WEB=no CC=clang CFLAGS='-O1 -g -fsanitize=fuzzer-no-link $(SANITIZERS)'
+FUZZ_BUILD = BUILD=$(BUILD)/fuzz WEB=no CC=clang WERROR='$(WERROR) -Wno-pass-failed' \
+	CFLAGS='-O1 -g -fsanitize=fuzzer-no-link $(SANITIZERS)'
 
 $(BUILD)/sanitize/%: $(DASHBOARD)/index.html FORCE
 	@$(MAKE) $(SANITIZE_BUILD) $@
