@@ -65,6 +65,7 @@ async function measure(browser, address) {
   );
   await stage.focus();
   await time("move or turn", ROUNDS, () => page.keyboard.press("ArrowLeft"));
+  await page.waitForTimeout(500).then(drawn);
   await page.locator("[aria-label=Time]").focus();
   await time("next frame", ROUNDS, () =>
     Promise.all([

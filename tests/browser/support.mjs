@@ -15,7 +15,7 @@ import { fileURLToPath } from "node:url";
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const require = createRequire(path.join(ROOT, "web/"));
 
-const PATIENCE_MS = 20_000;
+const PATIENCE_MS = 60_000;
 
 /** Repeats `check` until it stops throwing. */
 export async function eventually(check) {

@@ -5,14 +5,21 @@ import assert from "node:assert/strict";
 import { button, downloaded, finished, launchChromium } from "./support.mjs";
 
 const [address, token] = process.argv.slice(2);
-const browser = await launchChromium(["--no-proxy-server", `--host-resolver-rules=MAP ${new URL(address).hostname} 127.0.0.1`]);
+const browser = await launchChromium([
+  "--no-proxy-server",
+  `--host-resolver-rules=MAP ${new URL(address).hostname} 127.0.0.1`,
+]);
 try {
   const page = await browser.newPage({ ignoreHTTPSErrors: true });
   page.setDefaultTimeout(60_000);
   const complaints = [];
   page.on("console", (message) => message.type() === "error" && complaints.push(message.text()));
   page.on("pageerror", (error) => complaints.push(error.stack));
-  page.on("request", (request) => /^http/.test(request.url()) && !request.url().startsWith(address) && complaints.push(request.url()));
+  page.on(
+    "request",
+    (request) =>
+      /^http/.test(request.url()) && !request.url().startsWith(address) && complaints.push(request.url()),
+  );
 
   await page.goto(`${address}#/new?example=insulated-pipe`);
   await page.getByLabel("Token").fill(token);

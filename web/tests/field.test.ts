@@ -29,14 +29,20 @@ function meshOf(type: number, degree: number, maps: ((r: number[]) => number[])[
   return { mesh, points };
 }
 
-function area({ positions }: { positions: Float32Array }) {
+function sumOverTriangles(
+  { positions }: { positions: Float32Array },
+  term: (...corners: Vector3[]) => number,
+) {
   let sum = 0;
-  for (let at = 0; at < positions.length; at += 9) {
-    const [a, b, c] = [0, 3, 6].map((corner) => new Vector3().fromArray(positions, at + corner));
-    sum += b.sub(a).cross(c.sub(a)).length() / 2;
-  }
+  for (let at = 0; at < positions.length; at += 9)
+    sum += term(...[0, 3, 6].map((corner) => new Vector3().fromArray(positions, at + corner)));
   return sum;
 }
+
+const area = (surface) => sumOverTriangles(surface, (a, b, c) => b.sub(a).cross(c.sub(a)).length() / 2);
+
+/** Right only if every triangle faces outwards. */
+const enclosedVolume = (surface) => sumOverTriangles(surface, (a, b, c) => a.dot(b.cross(c)) / 6);
 
 function assertClose(actual: number, expected: number) {
   assert.ok(
@@ -85,6 +91,7 @@ test("a cube's skin and its cuts have their areas, on the faces between cells to
   );
   for (const { mesh } of [meshOf(HEX, 2, octants), meshOf(TET, 2, tets)]) {
     assertClose(area(skin(mesh)), 24);
+    assertClose(enclosedVolume(skin(mesh)), 8);
     for (const axis of [0, 1, 2])
       for (const level of [-0.9999, -0.3, 0, 0.5]) assertClose(area(cut(mesh, axis, level)), 4);
   }

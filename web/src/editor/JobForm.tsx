@@ -36,18 +36,11 @@ function Equation({ regions }: { regions: string[] }): VNode {
   return (
     <>
       <ValueInput path={["exact"]} label="Exact solution, if known" placeholder="in x, y, z and t" />
-      <div class="field-row">
-        <ValueInput path={["f"]} label="Source f" placeholder={zero} wide />
-        {!steady && <ValueInput path={["u0"]} label="Initial value u0" placeholder={zero} wide />}
-      </div>
+      <ValueInput path={["f"]} label="Source f" placeholder={zero} />
+      {!steady && <ValueInput path={["u0"]} label="Initial value u0" placeholder={zero} />}
       <div class="field-row">
         {!byRegion && (
-          <ValueInput
-            path={["D"]}
-            label="Diffusion D: a value, a diagonal or a matrix"
-            placeholder="1"
-            wide
-          />
+          <ValueInput path={["D"]} label="Diffusion D" placeholder="1; or a diagonal, or a matrix" wide />
         )}
         {!steady && <ValueInput path={["storage"]} label="Storage s" placeholder="1" />}
         <ValueInput path={["reaction"]} label="Reaction c" placeholder="0" />

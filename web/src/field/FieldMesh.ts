@@ -84,14 +84,16 @@ export class FieldMesh {
     return sum;
   }
 
+  /** Whether the map turns the reference cell inside out. */
+  isMirrored(cell: number): boolean {
+    return this.jacobian(cell, [0.25, 0.25, 0.25]).determinant() < 0;
+  }
+
   /** The reference point with this offset, by Newton's method. */
   locate(cell: number, offset: Vector3, guess: Vector): Vector {
     let at = guess;
     for (let step = 0; step < NEWTON_STEPS; step++) {
-      const [a, b, c] = [0, 1, 2].map((axis) =>
-        axis < this.dimension ? this.offset(cell, at, axis).toArray() : [0, 0, 1],
-      );
-      const inverse = new Matrix3().fromArray([...a, ...b, ...c]).invert();
+      const inverse = this.jacobian(cell, at).invert();
       at = new Vector3(...at).sub(this.offset(cell, at).sub(offset).applyMatrix3(inverse)).toArray();
     }
     return at;
@@ -107,6 +109,13 @@ export class FieldMesh {
       for (let i = 0; i < components; i++) sum[i] += weight * values[first + i];
     });
     return sum;
+  }
+
+  private jacobian(cell: number, at: Vector): Matrix3 {
+    const columns = [0, 1, 2].map((axis) =>
+      axis < this.dimension ? this.offset(cell, at, axis).toArray() : [0, 0, 1],
+    );
+    return new Matrix3().fromArray(columns.flat());
   }
 
   /** Fills in the cell's `corners` and `maps`. Its nodes begin with its corners. */

@@ -65,7 +65,10 @@ void main() {
     float ink = showMesh ? meshInk(vReference.xyz, simplex) : 0.0;
 #if DIMENSION == 3
     float light = 0.8 + 0.2 * abs(dot(normalize(cross(dFdx(vEye), dFdy(vEye))), vec3(-0.2, 0.5, 0.843)));
-    if (vClipped > 0.0) discard;
+    if (vClipped > 0.0) {
+        discard;
+        return; // some renderers would go on computing
+    }
 #else
     float light = 1.0;
 #endif

@@ -3,6 +3,7 @@ import {
   DataTexture,
   DoubleSide,
   FloatType,
+  FrontSide,
   LinearFilter,
   RedFormat,
   RGBAFormat,
@@ -80,6 +81,7 @@ export class FieldMaterials {
       });
     this.whole = material(new Vector4(0, 0, 0, 0));
     this.clipped = material(this.clip);
+    if (mesh.dimension === 3) this.clipped.side = FrontSide;
   }
 
   showMesh(shown: boolean): void {

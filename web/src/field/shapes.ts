@@ -5,7 +5,7 @@ export interface Shape {
   dimension: 2 | 3;
   simplex: boolean;
   corners: Vector[];
-  /** Corners in order round each; a cell in 2D is its own one face. */
+  /** Corners counterclockwise as seen from outside; a cell in 2D is its own one face. */
   faces: number[][];
   edges: [number, number][];
 }

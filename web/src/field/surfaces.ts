@@ -88,6 +88,7 @@ function outerFaces(mesh: FieldMesh): number[] {
   return [...unmatched.values()];
 }
 
+/** In 3D its triangles face outwards, so that those at the back need not be drawn. */
 export function skin(mesh: FieldMesh): Surface {
   const faces = outerFaces(mesh);
   const cells = faces.map((face) => Math.floor(face / MOST_FACES));
@@ -99,7 +100,8 @@ export function skin(mesh: FieldMesh): Surface {
         corners,
         corners.map((corner) => [corner, corner, 0]),
       );
-    return shared.get(corners) ?? [];
+    const polygon = shared.get(corners) ?? [];
+    return mesh.dimension === 3 && mesh.isMirrored(cells[index]) ? [...polygon].reverse() : polygon;
   });
   return surfaceOf(mesh, cells, polygons);
 }

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Job } from "../api/types";
+import type { Job, Row } from "../api/types";
 import { general, isNumber, scientific } from "../lib/format";
 import { valueAt } from "../lib/pointer";
 import { Card, Table } from "../ui/layout";
@@ -11,6 +11,7 @@ const LEVELS_SHOWN = 3;
 
 export function FinalCard({ job }: { job: Job }): VNode {
   const rows = job.levels.slice(-LEVELS_SHOWN);
+  const optional = (row: Row): string | undefined => (row === rows.at(-1) ? undefined : "optional");
   const groups = quantityGroups(rows[rows.length - 1].final);
   return (
     <Card title={isSteady(job.job) ? "Results" : "Results at the final time"}>
@@ -19,7 +20,9 @@ export function FinalCard({ job }: { job: Job }): VNode {
           <tr>
             <th class="text">quantity</th>
             {rows.map((row) => (
-              <th key={row.level}>level {row.level}</th>
+              <th key={row.level} class={optional(row)}>
+                level {row.level}
+              </th>
             ))}
           </tr>
         </thead>
@@ -32,7 +35,11 @@ export function FinalCard({ job }: { job: Job }): VNode {
                 </th>
                 {rows.map((row) => {
                   const value = valueAt(row.final, path);
-                  return <td key={row.level}>{general(isNumber(value) ? value : null, 7)}</td>;
+                  return (
+                    <td key={row.level} class={optional(row)}>
+                      {general(isNumber(value) ? value : null, 7)}
+                    </td>
+                  );
                 })}
               </tr>
             )),
@@ -42,7 +49,9 @@ export function FinalCard({ job }: { job: Job }): VNode {
               mass balance <span class="muted">relative defect</span>
             </th>
             {rows.map((row) => (
-              <td key={row.level}>{scientific(row.balance, 1)}</td>
+              <td key={row.level} class={optional(row)}>
+                {scientific(row.balance, 1)}
+              </td>
             ))}
           </tr>
         </tbody>

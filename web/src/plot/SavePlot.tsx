@@ -41,7 +41,7 @@ async function toPng(figure: Figure): Promise<Blob> {
 export function SavePlot({ figure, name }: { figure: Figure; name: string }): VNode {
   const stem = `${fileStem(name)}-${fileStem(figure.title)}`;
   return (
-    <>
+    <span class="together">
       <Button
         kind="quiet"
         icon="download"
@@ -58,6 +58,6 @@ export function SavePlot({ figure, name }: { figure: Figure; name: string }): VN
       >
         PNG
       </Button>
-    </>
+    </span>
   );
 }

@@ -65,7 +65,7 @@ export function layOut(figure: Figure, width: number, plotHeight: number): Layou
   const vertical = makeScale(figure.y, ys, Math.max(3, Math.floor(plotHeight / 60)));
   const left = Math.ceil(38 + (max(vertical.ticks, (tick) => labelWidth(tick.label ?? [])) ?? 0));
   const right = width - 14;
-  const horizontal = makeScale(figure.x, xs, Math.max(2, Math.floor((right - left) / 95)));
+  const horizontal = makeScale(figure.x, xs, Math.max(3, Math.floor((right - left) / 95)));
   const legend = flowLegend(series, width < 480 ? 8 : left, right);
   const top = (legend.at(-1)?.at[1] ?? -6) + 17;
   const frame = { left, right, top, bottom: top + plotHeight - 58 };

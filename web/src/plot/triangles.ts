@@ -27,6 +27,8 @@ export interface SlopedCurve {
 const GAP = 11;
 const LABEL_ROOM = 17;
 const LARGEST = 84;
+/** Among more curves than this there is no free place worth the search. */
+const MOST_CURVES = 60;
 
 function beside([a, b]: [Pixel, Pixel], slope: Slope, gradient: number, side: 1 | -1): Triangle {
   const half = Math.min(
@@ -73,7 +75,7 @@ function alongCurve(pixels: Pixel[]): Pixel[] {
 export function placeTriangles(curves: SlopedCurve[], aspect: number, frame: Box): Triangle[] {
   const sloped = curves.flatMap(({ pixels, slope }) => (slope && slope.rise > 0 ? [{ pixels, slope }] : []));
   if (sloped.length === 0) return [];
-  const ink = curves.flatMap((curve) => alongCurve(curve.pixels));
+  const ink = [...curves.slice(0, MOST_CURVES), ...sloped].flatMap((curve) => alongCurve(curve.pixels));
   const placed: Triangle[] = [];
 
   function cost(triangle: Triangle): number {

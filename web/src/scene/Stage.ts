@@ -8,6 +8,10 @@ import { drawTriad } from "./triad";
 
 const DISTANCE = 10;
 const KEY_STEP = 0.12;
+/** Where a drawing takes longer than this, a view in motion is only sketched, and drawn once it rests. */
+const SLOW_MS = 90;
+const REST_MS = 250;
+const SKETCH_RESOLUTION = 1 / 3;
 const ARROW_KEYS: Record<string, [number, number]> = {
   ArrowLeft: [-1, 0],
   ArrowRight: [1, 0],
@@ -27,6 +31,10 @@ export class Stage {
   private readonly controls: OrbitControls;
   private readonly observer = new ResizeObserver(() => this.resize());
   private pending = 0;
+  private resting?: number;
+  private slow = false;
+  /** The projection with which the canvas was last drawn. */
+  private drawn?: Projection;
 
   constructor(
     private readonly holder: HTMLElement,
@@ -37,6 +45,7 @@ export class Stage {
   ) {
     this.renderer = new WebGLRenderer({ canvas: context.canvas, context });
     this.renderer.setClearAlpha(0);
+    this.renderer.sortObjects = false;
     if (solid) this.camera.up.set(0, 0, 1);
     this.controls = new OrbitControls(this.camera, holder);
     this.controls.zoomToCursor = true;
@@ -47,7 +56,7 @@ export class Stage {
       this.controls.mouseButtons.LEFT = MOUSE.PAN;
       this.controls.touches.ONE = TOUCH.PAN;
     }
-    this.controls.addEventListener("change", () => this.redraw());
+    this.controls.addEventListener("change", () => this.moved());
     context.canvas.addEventListener("webglcontextrestored", () => this.redraw());
     this.observer.observe(holder);
     this.engage(false);
@@ -107,10 +116,22 @@ export class Stage {
   dispose(): void {
     cancelAnimationFrame(this.pending);
     this.pending = -1;
+    clearTimeout(this.resting);
     this.observer.disconnect();
     this.controls.dispose();
     this.renderer.dispose();
     this.renderer.forceContextLoss();
+  }
+
+  private moved(): void {
+    clearTimeout(this.resting);
+    this.resting = this.slow
+      ? setTimeout(() => {
+          this.resting = undefined;
+          this.redraw();
+        }, REST_MS)
+      : undefined;
+    this.redraw();
   }
 
   private firstDirection(): Vector3 {
@@ -121,7 +142,7 @@ export class Stage {
     this.camera.zoom *= factor;
     this.camera.updateProjectionMatrix();
     this.controls.update();
-    this.redraw();
+    this.moved();
   }
 
   private turn(right: number, up: number): void {
@@ -149,19 +170,41 @@ export class Stage {
 
   private draw(): void {
     const ratio = Math.min(devicePixelRatio, 2);
-    const [width, height] = [Math.floor(this.width * ratio), Math.floor(this.height * ratio)];
-    if (this.overlay.width !== width || this.overlay.height !== height) {
-      Object.assign(this.overlay, { width, height });
-      this.renderer.setSize(width, height, false);
+    const view = this.projection();
+    this.drawOverlay(view, ratio);
+    const sketch = this.resting !== undefined;
+    const canvas = this.renderer.domElement;
+    if (sketch && !this.solid && this.drawn) {
+      // A plane picture can simply be shifted and scaled.
+      const scale = view[0] / this.drawn[0];
+      canvas.style.transform = `matrix(${[scale, 0, 0, scale, view[3] - scale * this.drawn[3], view[7] - scale * this.drawn[7]]})`;
+      return;
     }
-    const overlay = this.overlay.getContext("2d");
-    if (overlay) {
-      overlay.setTransform(ratio, 0, 0, ratio, 0, 0);
-      overlay.clearRect(0, 0, this.width, this.height);
-      this.onDraw?.(overlay);
-      if (this.solid)
-        drawTriad(overlay, this.projection(), [38, this.height - 38], this.scene.scale.toArray());
-    }
+    canvas.style.transform = "";
+    this.drawn = view;
+    const [width, height] = [this.width, this.height].map((size) =>
+      Math.ceil(size * (sketch ? SKETCH_RESOLUTION : ratio)),
+    );
+    if (canvas.width !== width || canvas.height !== height) this.renderer.setSize(width, height, false);
+    const start = performance.now();
     this.renderer.render(this.scene, this.camera);
+    // The browser holds back the frames that follow until this one is finished.
+    if (!sketch)
+      requestAnimationFrame(() =>
+        requestAnimationFrame(() => (this.slow = performance.now() - start > SLOW_MS)),
+      );
+  }
+
+  private drawOverlay(view: Projection, ratio: number): void {
+    // Setting the size also clears it.
+    Object.assign(this.overlay, {
+      width: Math.ceil(this.width * ratio),
+      height: Math.ceil(this.height * ratio),
+    });
+    const pen = this.overlay.getContext("2d");
+    if (!pen) return;
+    pen.scale(ratio, ratio);
+    this.onDraw?.(pen);
+    if (this.solid) drawTriad(pen, view, [38, this.height - 38], this.scene.scale.toArray());
   }
 }
