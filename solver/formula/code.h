@@ -20,7 +20,8 @@ typedef enum {
     PV_DO_SUM,
     PV_DO_WEIGHTED_SUM, /* the same, times a last scale and a last input */
     PV_DO_FUNCTION,     /* expression.op (scale in) */
-    PV_DO_GENERAL,      /* expression.op of the inputs, which may be scalars */
+    PV_DO_BY_REGION,
+    PV_DO_GENERAL, /* expression.op of the inputs, which may be scalars */
 } pv_action;
 
 typedef struct {

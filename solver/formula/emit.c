@@ -150,7 +150,7 @@ static void choose_instruction(emitter *e, int32_t position) {
         instruction->scales[0] = take_scale(e, &operand, true);
         add_input(e, instruction, operand);
     } else {
-        instruction->action = PV_DO_GENERAL;
+        instruction->action = entry->op == PV_OP_BY_REGION ? PV_DO_BY_REGION : PV_DO_GENERAL;
         for (int k = 0; k < entry->operand_count; k++)
             add_input(e, instruction, entry->operands[k]);
     }

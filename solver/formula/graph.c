@@ -13,6 +13,7 @@ struct pv_graph {
     pv_extent extent;
     petrov_status status;
     int32_t count, capacity, limit;
+    int64_t work_left;
     vertex *vertices; /* [capacity] */
     pv_node *slots;   /* [2 capacity]: a hash table, probed linearly */
     pv_node *sorted;  /* [capacity] */
@@ -119,7 +120,7 @@ pv_graph *pv_graph_create(const pv_extent *extent) {
     if (!graph)
         return NULL;
     graph->extent = *extent;
-    graph->limit = LARGEST_CAPACITY;
+    pv_graph_set_limits(graph, INT32_MAX, INT64_MAX);
     pv_number(graph, 0);
     pv_number(graph, 1);
     if (graph->status == PETROV_OK)
@@ -140,8 +141,15 @@ petrov_status pv_graph_status(const pv_graph *graph) {
     return graph->status;
 }
 
-void pv_graph_set_limit(pv_graph *graph, int32_t nodes) {
+void pv_graph_set_limits(pv_graph *graph, int32_t nodes, int64_t work) {
     graph->limit = nodes < LARGEST_CAPACITY ? nodes : LARGEST_CAPACITY;
+    graph->work_left = work;
+}
+
+void pv_graph_spend(pv_graph *graph, int64_t work) {
+    graph->work_left -= work;
+    if (graph->work_left < 0 && graph->status == PETROV_OK)
+        graph->status = PETROV_INVALID;
 }
 
 void pv_graph_note_no_memory(pv_graph *graph) {
@@ -193,6 +201,7 @@ int32_t pv_graph_sort(pv_graph *graph, const pv_node *roots, int root_count, con
             graph->sorted[count++] = node;
         }
     }
+    pv_graph_spend(graph, count);
     *list = graph->sorted;
     return count;
 }

@@ -23,9 +23,12 @@ typedef struct {
 pv_graph *pv_graph_create(const pv_extent *extent);
 void pv_graph_free(pv_graph *graph);
 
-/* PETROV_NO_MEMORY, or PETROV_INVALID once a node beyond the limit was asked for. */
+/* PETROV_NO_MEMORY, or PETROV_INVALID once a limit was passed. */
 petrov_status pv_graph_status(const pv_graph *graph);
-void pv_graph_set_limit(pv_graph *graph, int32_t nodes);
+
+/* Limits the nodes, and the work from now on: each sort spends one for each node that it lists. */
+void pv_graph_set_limits(pv_graph *graph, int32_t nodes, int64_t work);
+void pv_graph_spend(pv_graph *graph, int64_t work);
 void pv_graph_note_no_memory(pv_graph *graph);
 
 /* Reads op, operands, orders, number and source. Simplifies only where no value changes, undefined ones

@@ -213,26 +213,26 @@ static void apply_general(const pv_expression *expression, const stream *in, vec
     }
 }
 
+/* A lane's region is the same at all its points. */
+static void run_by_region(const pv_instruction *instruction, const chunk *c) {
+    pv_lanes values, *out = (pv_lanes *)array_at(c, instruction->out);
+    for (int lane = 0; lane < PV_LANES; lane++)
+        values[lane] = pv_apply(&instruction->expression, (double[]){c->frame->banks[PV_OP_REGION][0][lane]});
+    for (int i = 0; i < c->length / PER_LANES; i++)
+        out[i] = values;
+}
+
 static void run_general(const pv_instruction *instruction, const chunk *c) {
-    vector scalars[PV_MAX_OPERANDS], *out = array_at(c, instruction->out);
-    stream in[PV_MAX_OPERANDS] = {0};
-    if (instruction->expression.op == PV_OP_BY_REGION) {
-        in[0] = (stream){(const vector *)c->frame->banks[PV_OP_REGION], PER_LANES - 1};
-        apply_by_lane(&instruction->expression, in, out, PER_LANES);
-        for (int i = PER_LANES; i < c->length; i++)
-            out[i] = out[i % PER_LANES];
-        return;
-    }
+    vector scalars[PV_MAX_OPERANDS] = {0};
+    stream in[PV_MAX_OPERANDS] = {{scalars, 0}, {scalars + 1, 0}, {scalars + 2, 0}, {scalars + 3, 0}};
     for (int k = 0; k < instruction->input_count; k++) {
         const pv_address address = instruction->in[k];
-        if (address.bank == PV_BANK_SCALARS) {
+        if (address.bank == PV_BANK_SCALARS)
             scalars[k] = spread(c->frame->scalars[address.index]);
-            in[k] = (stream){scalars + k, 0};
-        } else {
+        else
             in[k] = (stream){array_at(c, address), -1};
-        }
     }
-    apply_general(&instruction->expression, in, out, c->length);
+    apply_general(&instruction->expression, in, array_at(c, instruction->out), c->length);
 }
 
 static void run_chunk(const pv_code *code, const chunk *c) {
@@ -248,6 +248,9 @@ static void run_chunk(const pv_code *code, const chunk *c) {
         case PV_DO_FUNCTION:
             apply_function(instruction->expression.op, c->frame->scalars[instruction->scales[0]],
                            array_at(c, instruction->in[0]), array_at(c, instruction->out), c->length);
+            break;
+        case PV_DO_BY_REGION:
+            run_by_region(instruction, c);
             break;
         case PV_DO_GENERAL:
             run_general(instruction, c);

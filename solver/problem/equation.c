@@ -21,6 +21,8 @@ pv_datum pv_datum_of(pv_builder *builder, pv_node node, const char *pointer) {
     const size_t size = strlen(pointer) + 1;
     char *kept = PV_TAKE(&builder->model->pool, char, size);
     const pv_datum datum = {frozen_if_steady(builder, node), kept ? memcpy(kept, pointer, size) : ""};
+    const pv_node *unused;
+    pv_graph_sort(builder->graph, &datum.node, 1, &unused); /* counts its expansion */
     pv_check_size(builder, pointer);
     return datum;
 }

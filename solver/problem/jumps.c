@@ -138,7 +138,8 @@ typedef struct {
     const petrov_problem *problem;
     pv_level_id level;
     const pv_watch *watch;
-    const pv_spot *sample;
+    pv_spot place;
+    const pv_spot *sample; /* the place, for a moving front; else NULL */
     pv_jump_work work;
     int64_t budget;
     pv_step step, first_step;
@@ -188,8 +189,15 @@ static void search_datum(search *s) {
     const pv_samples *samples = s->watch->samples;
     const int64_t last = (int64_t)pv_problem_step_count(s->problem, s->level.time_halvings) - 1;
     s->count = 0;
-    for (int i = 0; s->count == 0 && i < (s->watch->moving ? MOVING_SAMPLES : 1); i++) {
-        s->sample = s->watch->moving ? samples->points + i * samples->count / MOVING_SAMPLES : NULL;
+    s->examined = 0;
+    s->sample = NULL;
+    if (!s->watch->moving) {
+        search_steps(s, 0, last);
+        return;
+    }
+    for (int i = 0; s->count == 0 && i < MOVING_SAMPLES; i++) {
+        s->place = samples->points[i * samples->count / MOVING_SAMPLES];
+        s->sample = &s->place;
         s->examined = 0;
         search_steps(s, 0, last);
     }

@@ -19,6 +19,7 @@ enum {
     PV_MAX_GRID_VALUES = 100000000,
     PV_MAX_VALUE_DEPTH = 8,     /* regions within regions */
     PV_MAX_OPERATIONS = 500000, /* distinct ones, in all formulas and their derivatives */
+    PV_MAX_EXPANSION = 5000000, /* with shared ones counted again in each datum and derivative */
 };
 
 /* Beyond these, the squares and volumes of lengths and times leave double precision. */

@@ -55,13 +55,13 @@ static petrov_status read_problem(pv_builder *builder, petrov_error *error) {
     builder->graph = model->graph = pv_graph_create(&builder->extent);
     if (!model->graph || !pv_sample_cells(&model->samples, model->outline, builder->extent.T, &model->pool))
         return pv_no_memory(error);
-    pv_graph_set_limit(model->graph, PV_MAX_OPERATIONS);
+    pv_graph_set_limits(model->graph, PV_MAX_OPERATIONS, PV_MAX_EXPANSION);
     for (size_t stage = 0; stage < sizeof STAGES / sizeof *STAGES; stage++) {
         STAGES[stage](builder);
         if (!pv_builder_has_memory(builder))
             return pv_no_memory(error);
     }
-    pv_graph_set_limit(model->graph, INT32_MAX);
+    pv_graph_set_limits(model->graph, INT32_MAX, INT64_MAX);
     return pv_faults_status(builder->faults);
 }
 

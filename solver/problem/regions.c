@@ -60,6 +60,7 @@ const int *pv_choose_by_region(pv_builder *builder, const petrov_value *value, c
     const petrov_mesh *mesh = builder->model->outline;
     const int faults = builder->faults->count;
     pv_pool *pool = &builder->model->pool;
+    pv_graph_spend(builder->graph, mesh->region_sets.count);
     const pv_binding *names =
         pv_index_names(builder, value->names, sizeof *value->names, value->count, pointer);
     int *owners = PV_TAKE(pool, int, mesh->info.region_count),

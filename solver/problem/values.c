@@ -16,8 +16,9 @@ void pv_check_size(pv_builder *builder, const char *pointer) {
         return;
     builder->overflow_told = true;
     pv_fault(builder->faults, pointer,
-             "with this one, the formulas and their derivatives take more than %d operations",
-             PV_MAX_OPERATIONS);
+             "with this one, the formulas and their derivatives take more than %d operations, or %d with "
+             "each use of a parameter written out",
+             PV_MAX_OPERATIONS, PV_MAX_EXPANSION);
 }
 
 static bool is_allowed(double number, pv_demands demands) {
@@ -179,7 +180,8 @@ static pv_node read_kind(pv_builder *builder, const petrov_value *value, const c
 pv_node pv_read_value(pv_builder *builder, const petrov_value *value, const char *pointer,
                       pv_demands demands) {
     const int failures = builder->failures;
-    const pv_node node = read_kind(builder, value, pointer, demands);
+    const pv_node node =
+        pv_graph_status(builder->graph) == PETROV_OK ? read_kind(builder, value, pointer, demands) : PV_ONE;
     pv_check_size(builder, pointer);
     if (pv_graph_status(builder->graph) != PETROV_OK)
         return pv_give_up(builder);

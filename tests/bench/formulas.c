@@ -18,7 +18,7 @@ static double cpu_seconds(void) {
     for (int round = 0; round < ROUNDS; round++) {                                                           \
         const double start = cpu_seconds();                                                                  \
         for (int repeat = 0; repeat < (repeats); repeat++)                                                   \
-            statement;                                                                                       \
+            (statement);                                                                                     \
         (best) = fmin(best, 1e9 * (cpu_seconds() - start) / (repeats));                                      \
     }
 

@@ -97,6 +97,15 @@ static void a_long_chain_of_parameters_is_cheap(void **state) {
     problem.parameter_count = PV_MAX_PARAMETERS;
     problem.exact = petrov_formula("p0");
     ASSERT_CLEAN(&problem);
+
+    static petrov_well wells[PV_MAX_WELLS];
+    petrov_problem crowded = problem;
+    petrov_error error;
+    for (crowded.wells = wells; crowded.well_count < PV_MAX_WELLS; crowded.well_count++)
+        wells[crowded.well_count] = (petrov_well){{0.5, 0.5}, F("p0")};
+    assert_int_equal(petrov_check(&crowded, NULL, NULL, &error), PETROV_INVALID);
+    assert_true(strstr(error.pointer, "/wells/") && strstr(error.detail, "written out"));
+
     problem.domain.dimension = 3;
     parameters[PV_MAX_PARAMETERS - 1].value = petrov_formula("x*y*z*t");
     problem.D =
