@@ -134,7 +134,10 @@ describe("jobs", () => {
 
     const failed = await service.json("jobs?wait=60", { f: "sqrt(0.55 - t)" });
     await open(`jobs/${failed.id}`);
-    await page.getByRole("alert").getByText(failed.error.detail).waitFor();
+    await page
+      .getByRole("alert")
+      .getByText(`/f ${failed.error.detail.replaceAll("`", "")}`)
+      .waitFor();
     await assertUsable(page);
   });
 

@@ -23,6 +23,10 @@ test("a formula keeps just the brackets that its meaning needs", () => {
     "2.5e-3^2": "{(2.5\\cdot10^{-3})}^{2}",
     "k_rock*omega1": "{k}_{\\mathrm{rock}}{\\omega}_{1}",
     "!(x < 1) && y >= 2": "\\lnot(x<1)\\landy\\ge2",
+    "0 < x <= 1": "0<x\\le1",
+    "(0 < x) < 1": "(0<x)<1",
+    "a == b < c": "a=(b<c)",
+    "√(x)·10⁻¹²": "\\sqrt{x}\\cdot{10}^{-12}",
     "−π²": "-{π}^{2}",
   };
   for (const [formula, tex] of Object.entries(cases)) assert.equal(compact(formula), tex, formula);

@@ -1,7 +1,8 @@
 // The documents of the public API, as far as the dashboard reads them. schema/openapi.json has them whole.
 
-export type Json = null | boolean | number | string | Json[] | JsonObject;
-export type JsonObject = { [key: string]: Json };
+import type { Json, JsonObject } from "../lib/pointer";
+
+export type { Json, JsonObject };
 
 export const STATUSES = ["queued", "running", "done", "failed", "cancelled"] as const;
 export type Status = (typeof STATUSES)[number];

@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import type { Plan } from "../api/types";
 import { faultsOf, type Verdict } from "../api/verdict";
 import { bytes, count, duration } from "../lib/format";
-import { Card, Table } from "../ui/layout";
+import { Card, FaultList, Table } from "../ui/layout";
 import { Loading, Notice, Warnings } from "../ui/states";
 
 function Sizes({ plan }: { plan: Plan }): VNode {
@@ -74,12 +74,8 @@ export function PlanCard({
       ) : verdict.result.valid ? (
         <Sizes plan={verdict.result} />
       ) : (
-        <div class="fault-list" role="alert">
-          {faults.map(({ pointer, detail }, index) => (
-            <p key={index}>
-              {pointer && <code>{pointer}</code>} {detail}
-            </p>
-          ))}
+        <div role="alert">
+          <FaultList faults={faults} />
         </div>
       )}
     </Card>

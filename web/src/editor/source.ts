@@ -6,7 +6,7 @@ import { prettyJson } from "../lib/json";
 import { param } from "../lib/router";
 import { stored } from "../lib/storage";
 import { decodeText } from "../lib/transfer";
-import { FIRST_FORMULA, manufacturedJob } from "../start/manufactured";
+import { FIRST_FORMULA, manufacturedJob } from "./manufactured";
 
 export const draft = stored("draft", sessionStorage);
 

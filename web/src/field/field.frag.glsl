@@ -65,7 +65,8 @@ void main() {
     float ink = showMesh ? meshInk(vReference.xyz, simplex) : 0.0;
 #if DIMENSION == 3
     float light = 0.8 + 0.2 * abs(dot(normalize(cross(dFdx(vEye), dFdy(vEye))), vec3(-0.2, 0.5, 0.843)));
-    if (vClipped > 0.0) {
+    // Half a pixel of overlap with the cut leaves no crack between the two.
+    if (vClipped > 0.5 * fwidth(vClipped)) {
         discard;
         return; // some renderers would go on computing
     }

@@ -19,7 +19,7 @@ function valueTex(value: Json | undefined, asFactor = false): string {
     const entries = (row: Json): string[] =>
       (Array.isArray(row) ? row : [row]).slice(0, 3).map((item) => valueTex(item));
     if (!value.some(Array.isArray)) return `\\operatorname{diag}\\left(${entries(value).join(", ")}\\right)`;
-    return `\\begin{pmatrix}${value.map((row) => entries(row).join("&")).join("\\\\")}\\end{pmatrix}`;
+    return `\\begin{pmatrix}${value.map((row) => entries(row).join("&")).join("\\\\[2pt]")}\\end{pmatrix}`;
   }
   if (!isObject(value)) return UNREADABLE;
   if ("regions" in value) return "\\text{(by region)}";

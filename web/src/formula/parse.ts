@@ -5,9 +5,18 @@ export type Expression =
   | { kind: "name"; name: string }
   | { kind: "call"; name: string; operands: Expression[] }
   | { kind: "unary"; operator: string; operand: Expression }
-  | { kind: "binary"; operator: string; left: Expression; right: Expression };
+  | { kind: "binary"; operator: string; left: Expression; right: Expression; chained?: boolean };
 
-const LEVELS = [["||"], ["&&"], ["<", "<=", ">", ">=", "==", "!="], ["+", "-"], ["*", "/"], ["unary"], ["^"]];
+const LEVELS = [
+  ["||"],
+  ["&&"],
+  ["==", "!="],
+  ["<", "<=", ">", ">="],
+  ["+", "-"],
+  ["*", "/"],
+  ["unary"],
+  ["^"],
+];
 
 /** Higher binds tighter. A sign binds less tightly than a power: -3^2 is -9. */
 export function precedence(operator: string): number {
@@ -25,8 +34,7 @@ const PASTED: Record<string, string> = {
   "≤": "<=",
   "≥": ">=",
   "≠": "!=",
-  "²": "^2",
-  "³": "^3",
+  "√": " sqrt",
 };
 const LONGEST = 2000;
 
@@ -53,10 +61,14 @@ class Parser {
 
   private expression(weakest: number): Expression {
     let left = this.operand();
+    let compared = false;
     while (this.tokens[this.next] !== "unary" && precedence(this.tokens[this.next]) >= weakest) {
       const operator = this.tokens[this.next++];
       const right = this.expression(operator === "^" ? precedence("unary") : precedence(operator) + 1);
-      left = { kind: "binary", operator, left, right };
+      // 0 < x < 1 is a chain, and not (0 < x) < 1.
+      const compares = precedence(operator) === precedence("<");
+      left = { kind: "binary", operator, left, right, chained: compared && compares };
+      compared = compares;
     }
     return left;
   }
@@ -82,7 +94,8 @@ class Parser {
 
 export function parseFormula(text: string): Expression | undefined {
   if (text.length > LONGEST) return undefined;
-  const typed = [...text].map((letter) => PASTED[letter] ?? letter).join("");
+  const powers = text.replace(/⁻?[⁰¹²³⁴-⁹]+/g, (power) => `^${power.normalize("NFKC")}`);
+  const typed = [...powers].map((letter) => PASTED[letter] ?? letter).join("");
   try {
     return new Parser((typed.match(TOKEN) ?? []).map((token) => (token === "**" ? "^" : token))).whole();
   } catch {

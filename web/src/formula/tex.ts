@@ -65,14 +65,17 @@ function call(callee: string, operands: Expression[]): string {
   return shown + brackets(operands.map(toTex).join(", "));
 }
 
-function binary(operator: string, left: Expression, right: Expression): string {
+function binary(operator: string, left: Expression, right: Expression, chained = false): string {
   const level = precedence(operator);
   if (operator === "/") return `\\frac{${toTex(left)}}{${toTex(right)}}`;
   if (operator === "^") return `{${operand(left, Infinity)}}^{${toTex(right)}}`;
   // -2*x is (-2)*x, and reads the same without the brackets.
   const signed = operator === "*" && left.kind === "unary" && left.operator !== "!";
-  const first = signed ? toTex(left) : operand(left, level === precedence("<") ? level + 1 : level);
-  if (operator !== "*") return `${first} ${OPERATORS[operator] ?? operator} ${operand(right, level + 1)}`;
+  const compares = level === precedence("<") || level === precedence("==");
+  const weakest = compares ? precedence("+") : level;
+  const first = signed || chained ? toTex(left) : operand(left, weakest);
+  if (operator !== "*")
+    return `${first} ${OPERATORS[operator] ?? operator} ${operand(right, Math.max(weakest, level + 1))}`;
   const second = operand(right, level);
   const joint = /^\{*([\d.]|\\frac)/.test(second)
     ? "\\cdot "
@@ -95,7 +98,7 @@ function toTex(expression: Expression): string {
       return `${OPERATORS[expression.operator] ?? expression.operator} ${operand(expression.operand, weakest)}`;
     }
     case "binary":
-      return binary(expression.operator, expression.left, expression.right);
+      return binary(expression.operator, expression.left, expression.right, expression.chained);
   }
 }
 

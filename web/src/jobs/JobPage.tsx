@@ -8,7 +8,7 @@ import { duration, moment, title } from "../lib/format";
 import { href, navigate } from "../lib/router";
 import { Button } from "../ui/controls";
 import { Icon } from "../ui/Icon";
-import { Page } from "../ui/layout";
+import { FaultList, Page } from "../ui/layout";
 import { Loaded, Notice, Warnings } from "../ui/states";
 import { CurlCard } from "../ui/transfers";
 import { StatusBadge, WorkButtons } from "../ui/work";
@@ -67,9 +67,7 @@ function Outcome({ job }: { job: Job }): VNode | null {
   return (
     <Notice kind="error" title="The job failed.">
       {edit}
-      <p>
-        {job.error?.pointer && <code>{job.error.pointer}</code>} {job.error?.detail}
-      </p>
+      {job.error && <FaultList faults={[job.error]} />}
     </Notice>
   );
 }

@@ -8,19 +8,20 @@ import { meetsTheory } from "./convergence";
 export function Order({ row, norm, expected }: { row?: Row; norm: string; expected?: number | null }): VNode {
   const observed = row?.eoc?.[norm];
   if (!isNumber(observed)) return <span class="order muted">{MISSING}</span>;
+  const text = observed.toFixed(2).replace("-0.00", "0.00");
   if (row?.reference === "extrapolated") {
     return (
       <span class="order muted" title="Assumed, to extrapolate the error">
-        ({observed.toFixed(2)})
+        ({text})
       </span>
     );
   }
-  if (!isNumber(expected)) return <span class="order">{observed.toFixed(2)}</span>;
+  if (!isNumber(expected)) return <span class="order">{text}</span>;
   const met = meetsTheory(observed, expected);
   const verdict = `${met ? "meets" : "is below"} the expected order ${general(expected)}`;
   return (
     <span class={`order ${met ? "met" : "missed"}`} title={`This ${verdict}`}>
-      {observed.toFixed(2)}
+      {text}
       <span role="img" aria-label={verdict}>
         <Icon name={met ? "check" : "down"} />
       </span>

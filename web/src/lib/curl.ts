@@ -1,5 +1,5 @@
-import type { Json } from "../api/types";
 import { prettyJson } from "./json";
+import type { Json } from "./pointer";
 
 function shellQuoted(text: string): string {
   return `'${text.replaceAll("'", "'\\''")}'`;

@@ -1,5 +1,4 @@
-import type { Json } from "../api/types";
-import { isObject } from "./pointer";
+import { isObject, type Json } from "./pointer";
 
 export function inlineJson(value: Json): string {
   if (Array.isArray(value)) return `[${value.map(inlineJson).join(", ")}]`;

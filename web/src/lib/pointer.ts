@@ -1,5 +1,7 @@
-// JSON pointers (RFC 6901), and changes to a document by path.
-import type { Json, JsonObject } from "../api/types";
+// JSON values, pointers into them (RFC 6901), and changes to a document by path.
+
+export type Json = null | boolean | number | string | Json[] | JsonObject;
+export type JsonObject = { [key: string]: Json };
 
 export type Path = (string | number)[];
 

@@ -1,6 +1,5 @@
 // As much of JSON Schema as completion and the API reference read.
-import type { Json } from "../api/types";
-import { toPath, valueAt, type Path } from "./pointer";
+import { toPath, valueAt, type Json, type Path } from "./pointer";
 
 export interface Schema {
   $ref?: string;

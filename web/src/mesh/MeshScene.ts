@@ -149,7 +149,7 @@ export class MeshScene {
     const geometry = new BufferGeometry().setAttribute("position", new BufferAttribute(this.gather(ends), 3));
     return new LineSegments(
       geometry,
-      new LineBasicMaterial({ color: "#000", transparent: true, opacity: 0.14 }),
+      new LineBasicMaterial({ color: "#000", transparent: true, opacity: 0.22 }),
     );
   }
 

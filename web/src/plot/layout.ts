@@ -32,6 +32,7 @@ export interface Layout {
 export const SWATCH_WIDTH = 28;
 const LEGEND_LINE = 21;
 const LEGEND_GAP = 18;
+const TICK_ROOM = 7;
 
 function flowLegend(all: Series[], left: number, right: number): LegendEntry[] {
   const entries: LegendEntry[] = [];
@@ -78,7 +79,11 @@ export function layOut(figure: Figure, width: number, plotHeight: number): Layou
   const curves = points.flatMap((group, index) =>
     group.map((curve) => ({ pixels: curve.map((point) => point.pixel), slope: series[index].slope })),
   );
-  const triangles = placeTriangles(curves, (y(1) - y(10)) / (x(10) - x(1)), frame);
+  const triangles = placeTriangles(curves, (y(1) - y(10)) / (x(10) - x(1)), {
+    ...frame,
+    left: left + TICK_ROOM,
+    bottom: frame.bottom - TICK_ROOM,
+  });
   const [xTicks, yTicks] = [horizontal.ticks, vertical.ticks];
   return { width, height: frame.bottom + 48, frame, x, y, xTicks, yTicks, points, legend, triangles };
 }

@@ -4,11 +4,11 @@ import { route, serviceUrl } from "../api/client";
 import { useLoad } from "../api/resource";
 import { prettyJson } from "../lib/json";
 import { href, param, setParams } from "../lib/router";
-import { Card, Code, Page } from "../ui/layout";
+import { Card, Code, Page, Prose } from "../ui/layout";
 import { Loaded } from "../ui/states";
 import { Download } from "../ui/transfers";
 import { loadReference, type Message, type Operation, type Reference } from "./openapi";
-import { Member, Members, Prose, TypeName } from "./SchemaView";
+import { Member, Members, TypeName } from "./SchemaView";
 
 /** A fold that the address can name: it then opens and comes into view. */
 function Entry({

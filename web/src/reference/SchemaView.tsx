@@ -2,15 +2,11 @@ import { Fragment, type ComponentChildren, type VNode } from "preact";
 import { inlineJson } from "../lib/json";
 import { href } from "../lib/router";
 import { choicesOf, type Schema } from "../lib/schema";
+import { Prose } from "../ui/layout";
 import { definitionName } from "./openapi";
 
 interface SchemaProps {
   schema: Schema;
-}
-
-/** Descriptions are Markdown, of which they use only `code`. */
-export function Prose({ text = "" }: { text?: string }): VNode {
-  return <>{text.split("`").map((piece, index) => (index % 2 ? <code key={index}>{piece}</code> : piece))}</>;
 }
 
 function inner(schema: Schema | boolean | undefined): Schema | undefined {

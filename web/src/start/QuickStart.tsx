@@ -3,11 +3,11 @@ import { useState } from "preact/hooks";
 import { useLoad } from "../api/resource";
 import { faultsOf, useVerdict } from "../api/verdict";
 import { submitJob } from "../api/work";
+import { FIRST_FORMULA, manufacturedJob } from "../editor/manufactured";
 import { href, navigate } from "../lib/router";
 import { useAction } from "../ui/controls";
 import { TextField } from "../ui/fields";
 import { Icon } from "../ui/Icon";
-import { FIRST_FORMULA, manufacturedJob } from "./manufactured";
 
 export function QuickStart(): VNode {
   const [exact, setExact] = useState(FIRST_FORMULA);

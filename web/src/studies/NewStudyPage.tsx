@@ -10,7 +10,7 @@ import { objectAt, toPath, valueAt } from "../lib/pointer";
 import { navigate, param } from "../lib/router";
 import { Button, Check, Segmented, useAction } from "../ui/controls";
 import { SelectField, TextField } from "../ui/fields";
-import { Card, Page } from "../ui/layout";
+import { Card, FaultList, Page } from "../ui/layout";
 import { Empty, Loaded, Notice } from "../ui/states";
 import { CurlCard } from "../ui/transfers";
 import {
@@ -92,11 +92,7 @@ function Refused({ error }: { error: ApiError }): VNode {
   return (
     <Notice kind="error" title="The study was not started.">
       {error.faults.length === 0 && error.message}
-      {error.faults.map(({ pointer, detail }, index) => (
-        <p key={index}>
-          <code>{pointer}</code> {detail}
-        </p>
-      ))}
+      <FaultList faults={error.faults} />
     </Notice>
   );
 }

@@ -3,6 +3,7 @@ import type { ComponentChildren, VNode } from "preact";
 import { useId } from "preact/hooks";
 import type { Fault } from "../api/types";
 import { OptionList, type Options } from "./controls";
+import { Prose } from "./layout";
 
 interface FieldProps<T> {
   label: ComponentChildren;
@@ -37,7 +38,7 @@ export function Faults({ id, faults, text }: { id?: string; faults: Fault[]; tex
       {faults.map(({ detail, column }, index) => (
         <p key={index}>
           {column !== undefined && text !== undefined && <Excerpt text={text} column={column} />}
-          {detail}
+          <Prose text={detail} />
         </p>
       ))}
     </div>

@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useId } from "preact/hooks";
+import type { Fault } from "../api/types";
 
 interface PageProps {
   title: string;
@@ -58,5 +59,26 @@ export function Code({ text }: { text: string }): VNode {
     <pre class="code" tabIndex={0}>
       {text}
     </pre>
+  );
+}
+
+/** The service's messages and descriptions put code between `backticks`. */
+export function Prose({ text = "" }: { text?: string }): VNode {
+  return (
+    <>
+      {text.split(/`([^`]+)`/).map((piece, index) => (index % 2 ? <code key={index}>{piece}</code> : piece))}
+    </>
+  );
+}
+
+export function FaultList({ faults }: { faults: Fault[] }): VNode {
+  return (
+    <div class="fault-list">
+      {faults.map(({ pointer, detail }, index) => (
+        <p key={index}>
+          {pointer && <code class="pointer">{pointer}</code>} <Prose text={detail} />
+        </p>
+      ))}
+    </div>
   );
 }

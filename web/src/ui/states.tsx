@@ -5,6 +5,7 @@ import { useLoad, type Resource } from "../api/resource";
 import type { Warning } from "../api/types";
 import { Button } from "./controls";
 import { Icon } from "./Icon";
+import { Prose } from "./layout";
 
 export function Loading({ what }: { what: string }): VNode {
   return (
@@ -41,6 +42,7 @@ export function Notice(props: {
 const WARNING_TITLES: Record<string, string> = {
   source_mismatch: "The data do not belong to the exact solution.",
   low_order: "The order falls short of theory.",
+  rough_data: "The data are too rough for these cells or steps.",
   jump_inside_step: "The data jump inside a time step.",
   straightened_cells: "Curved cells were straightened.",
   disconnected_mesh: "The mesh is not in one piece.",
@@ -51,7 +53,7 @@ export function Warnings({ warnings }: { warnings: Warning[] }): VNode {
     <>
       {warnings.map(({ code, detail }) => (
         <Notice key={code + detail} kind="warning" title={WARNING_TITLES[code] ?? "Take care."}>
-          {detail}
+          <Prose text={detail.replace(/[^.]$/, "$&.")} />
         </Notice>
       ))}
     </>

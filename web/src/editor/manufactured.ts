@@ -1,5 +1,5 @@
 import type { JsonObject } from "../api/types";
-import { unitBox } from "../editor/domain";
+import { unitBox } from "./domain";
 
 export const FIRST_FORMULA = "exp(-t)*sin(pi*x)*cos(2*pi*y)";
 
