@@ -43,7 +43,7 @@ static bool read_pointers(study_design *design, const json_t *inputs, const char
         return study_fault(faults, (fault_place){.base = base}, "has %zu inputs; the most is %d", count,
                            STUDY_MAX_INPUTS);
     bool ok = true;
-    for (void *at = json_object_iter((json_t *)inputs); at;
+    for (void *at = json_object_iter((json_t *)inputs); at && json_array_size(faults) < STUDY_MAX_FAULTS;
          at = json_object_iter_next((json_t *)inputs, at)) {
         const char *pointer = json_object_iter_key(at);
         if (json_array_append_new(design->pointers, json_string(pointer)) != 0)
@@ -51,7 +51,7 @@ static bool read_pointers(study_design *design, const json_t *inputs, const char
         ok &= template_add_input(&design->job, design->pointers, json_array_size(design->pointers) - 1,
                                  inputs, faults, (fault_place){base, pointer, NULL});
     }
-    return ok;
+    return ok && json_array_size(design->pointers) == count;
 }
 
 static bool check_size(study_design *design, double value_bytes, const char *base, json_t *faults) {

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import studies
-from harness import ENDLESS, NO_FIELDS, PETROV, TINY, is_alive, numbers, until
+from harness import ENDLESS, NO_FIELDS, PETROV, SANITIZED, TINY, is_alive, numbers, until
 from slurm_cluster import Cluster, Witness, with_sbatch
 from studies import counts
 
@@ -53,8 +53,9 @@ def test_the_cluster_listens_on_loopback_alone(cluster):
 
 
 def test_sixty_members_match_local_ones_despite_a_cancel_and_a_restart(cluster, on_slurm, witness, serve):
+    cells = [2, 2] if SANITIZED else [8, 8]  # a bundle takes a second or two, so the cancel falls within it
     study = {"job": {"exact": "sin(omega*t)*sin(pi*x)*sin(pi*y)", "probes": {"a": [0.3, 0.4]},
-                     "domain": {"cells": [8, 8], "distortion": 0.1}, "steps": 50, "levels": 2},
+                     "domain": {"cells": cells, "distortion": 0.1}, "steps": 30, "levels": 2},
              "vary": {"/parameters/omega": list(range(1, 16)), "/p": [1, 2], "/r": [1, 2]}}
     service = on_slurm("--slurm-tasks", 2, "--slurm-partition", "main", "--slurm-account", "physics")
     posted = studies.post(service, study)

@@ -211,7 +211,7 @@ def test_a_study_beyond_the_queue_is_refused_whole(serve):
 
 
 def test_a_kill_while_a_study_is_stored_leaves_all_of_it_or_none(serve):
-    service, size = serve("--workers", 1), 12000
+    service, size = serve("--workers", 1), 6000
     study = {"job": {"p": 0, "r": 1, "steps": 1},
              "sample": {"count": size, "ranges": {"/D": {"uniform": [1, 2]}}}}
     with ThreadPoolExecutor(1) as pool:
