@@ -180,8 +180,6 @@ json_t *job_named(const job_node *node, job_form *form, const char *wanted) {
 
 /* ---- Numbers and words ---- */
 
-petrov_status petrov_formula_value(const char *formula, double *value, petrov_error *error);
-
 static bool has_decimal_comma(const char *text) {
     return strchr(text, ',') && !text[strspn(text, "0123456789+-.,eE ")];
 }
