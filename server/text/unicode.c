@@ -9,19 +9,22 @@ static bool is_scalar(uint32_t code) {
 int text_character(const char *at, const char *end, uint32_t *code) {
     static const uint32_t SMALLEST[] = {0, 0, 0x80, 0x800, 0x10000};
     const unsigned char first = *at;
-    *code = first;
+    *code = first < 0x80 ? first : TEXT_REPLACEMENT;
     if (first < 0x80)
         return 1;
     const int size = first >= 0xF8 ? 0 : first >= 0xF0 ? 4 : first >= 0xE0 ? 3 : first >= 0xC0 ? 2 : 0;
     if (size == 0 || end - at < size)
         return 0;
-    *code = first & (0x7FU >> size);
+    uint32_t bits = first & (0x7FU >> size);
     for (int i = 1; i < size; i++) {
         if ((at[i] & 0xC0) != 0x80)
             return 0;
-        *code = *code << 6 | (at[i] & 0x3F);
+        bits = bits << 6 | (at[i] & 0x3F);
     }
-    return *code >= SMALLEST[size] && is_scalar(*code) ? size : 0;
+    if (bits < SMALLEST[size] || !is_scalar(bits))
+        return 0;
+    *code = bits;
+    return size;
 }
 
 void text_append_character(buffer *text, uint32_t code) {

@@ -8,7 +8,7 @@
 
 enum { TEXT_REPLACEMENT = 0xFFFD };
 
-/* The bytes of the UTF-8 character at `at`, which lies before `end`; 0 if it is not one. */
+/* The bytes of the UTF-8 character at `at`, which lies before `end`; 0, with U+FFFD, if it is not one. */
 int text_character(const char *at, const char *end, uint32_t *code);
 
 void text_append_character(buffer *text, uint32_t code);
