@@ -14,7 +14,21 @@ enum { PV_LANES = 8 };
 typedef double pv_lanes __attribute__((vector_size(PV_LANES * sizeof(double)), aligned(64), may_alias));
 typedef int64_t pv_lane_mask __attribute__((vector_size(PV_LANES * sizeof(int64_t)), aligned(64), may_alias));
 
+/* What one register holds of pv_lanes. GCC keeps a wider vector on the stack, so hot loops run once for each
+ * slice: PV_SLICE(x, slice) is that slice of the pv_lanes x. */
+#if defined(__AVX512F__)
+#define PV_SLICES 1
+#elif defined(__AVX__)
+#define PV_SLICES 2
+#else
+#define PV_SLICES 4
+#endif
+typedef double pv_slice __attribute__((vector_size(sizeof(pv_lanes) / PV_SLICES), may_alias));
+#define PV_SLICE(x, slice) (((pv_slice *)&(x))[slice])
+
 #define PV_INLINE static inline __attribute__((always_inline))
+
+#define PV_UNROLLED _Pragma("GCC unroll 12")
 
 #ifndef PV_ISA
 #define PV_ISA plain

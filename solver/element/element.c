@@ -55,6 +55,7 @@ static bool tabulate_divergence(pv_element *element, pv_pool *pool) {
             const double value = i == 0 ? round(entries[j].value) : entries[i * columns + j].value;
             if (fabs(value) > 1e-10)
                 entries[element->divergence_count++] = (pv_divergence_entry){i, j, value};
+            element->divergence_ends[i] = element->divergence_count;
         }
     element->divergence = entries;
     return true;

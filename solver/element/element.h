@@ -30,7 +30,7 @@ typedef struct {
     double *q_expansion;                 /* simplices: [q_size][q_size], see simplex.c */
 
     /* The nonzeros of B = (div q_j, u_i), sorted by i. The Piola map makes B the same on every cell. */
-    int divergence_count;
+    int divergence_count, divergence_ends[PV_MAX_U_SIZE];
     pv_divergence_entry *divergence;
 } pv_element;
 

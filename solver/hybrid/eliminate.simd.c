@@ -6,18 +6,18 @@ void pv_divide_by_shifts(const pv_batch_step *view, pv_lanes *modes) {
     const int size = view->size;
     for (int k = 0; k < view->scheme->shift_count; k++) {
         const pv_shift shift = view->scheme->shifts[k];
-        const pv_lanes *theta = view->cell.theta;
-        pv_lanes *real = modes + shift.channel * size, *imaginary = real + size;
+        const pv_slice *theta = (const pv_slice *)view->cell.theta;
+        pv_slice *real = (pv_slice *)(modes + shift.channel * size), *imaginary = real + size * PV_SLICES;
         const double b = shift.imaginary * rate;
-        for (int mode = 0; mode < size; mode++) {
-            const pv_lanes a = theta[mode] + shift.real * rate;
+        for (int i = 0; i < size * PV_SLICES; i++) {
+            const pv_slice a = theta[i] + shift.real * rate;
             if (shift.width == 1) {
-                real[mode] /= a;
+                real[i] /= a;
                 continue;
             }
-            const pv_lanes scale = 1 / (a * a + b * b), x = real[mode], y = imaginary[mode];
-            real[mode] = (a * x + b * y) * scale;
-            imaginary[mode] = (a * y - b * x) * scale;
+            const pv_slice scale = 1 / (a * a + b * b), x = real[i], y = imaginary[i];
+            real[i] = (a * x + b * y) * scale;
+            imaginary[i] = (a * y - b * x) * scale;
         }
     }
 }
@@ -36,15 +36,13 @@ static pv_lanes *take_loads(const pv_batch_step *view, pv_scratch *scratch) {
 /* right[stage][size] = V^T F - (slopes[stage][0] / tau) z_0 */
 static void cell_data(const pv_batch_step *view, pv_lanes *right, pv_scratch scratch) {
     const int size = view->size;
-    const pv_lanes *start = view->start;
-    for (int stage = 0; stage < view->stages; stage++) {
-        const double factor = -view->scheme->slopes[stage][0] / view->step->solution.step.length;
-        for (int mode = 0; mode < size; mode++)
-            right[stage * size + mode] = factor * start[mode];
-    }
+    for (int stage = 0; stage < view->stages; stage++)
+        pv_scale_into(size, -view->scheme->slopes[stage][0] / view->step->solution.step.length, view->start,
+                      right + stage * size, PV_SET);
     pv_lanes *loads = take_loads(view, &scratch);
     if (!view->stepper->source.vanishes || view->stepper->source.wells.count > 0)
-        pv_multiply(view->cell.modes, view->stages, (pv_vectors){loads, size}, (pv_vectors){right, size}, PV_ADD);
+        pv_multiply(view->cell.modes, view->stages, (pv_vectors){loads, size}, (pv_vectors){right, size},
+                    PV_ADD);
 }
 
 /* The given traces enter the cell equation as W lambda, and drive the outflow -S lambda. */
@@ -53,8 +51,8 @@ static void given_traces(const pv_batch_step *view, pv_lanes *right, pv_lanes *o
     pv_boundary_gather(&view->stepper->boundary, view->batch, view->stages, false, given.first);
     pv_multiply(view->cell.coupling, view->stages, given, (pv_vectors){right, view->size}, PV_ADD);
     for (int k = 0; k < view->traces; k++)
-        pv_multiply(pv_by_rows(pv_face_flux_row(&view->cell, view->batch->element, k), 1, view->traces), view->stages,
-                    given, (pv_vectors){outflow + k, view->traces}, PV_SET);
+        pv_multiply(pv_by_rows(pv_face_flux_row(&view->cell, view->batch->element, k), 1, view->traces),
+                    view->stages, given, (pv_vectors){outflow + k, view->traces}, PV_SET);
 }
 
 /* What the step so far leaves of the cell equation, in modes, and its outflow. */
@@ -64,7 +62,8 @@ static void residual(const pv_batch_step *view, pv_lanes *right, pv_lanes *outfl
     pv_lanes *loads = take_loads(view, &scratch), *divergence = pv_take(&scratch, size);
     pv_clear(right, stages * size);
     if (view->cell.reaction.entries)
-        pv_multiply(view->cell.reaction, stages, (pv_vectors){so_far.modes, size}, (pv_vectors){right, size}, PV_SET);
+        pv_multiply(view->cell.reaction, stages, (pv_vectors){so_far.modes, size}, (pv_vectors){right, size},
+                    PV_SET);
     for (int stage = 0; stage < stages; stage++) {
         const pv_lanes *q = pv_stage_slot(view, stage) + size;
         for (int k = 0; k < view->traces; k++)
@@ -74,7 +73,8 @@ static void residual(const pv_batch_step *view, pv_lanes *right, pv_lanes *outfl
             /* The slopes sum to 0, so differences from the start may stand for the values. */
             pv_lanes change = {0};
             for (int other = 0; other < stages; other++)
-                change += view->scheme->slopes[stage][1 + other] * (so_far.modes[other * size + i] - so_far.start[i]);
+                change += view->scheme->slopes[stage][1 + other] *
+                          (so_far.modes[other * size + i] - so_far.start[i]);
             right[stage * size + i] = -right[stage * size + i] - change / view->step->solution.step.length;
             loads[stage * size + i] -= divergence[i];
         }
@@ -85,8 +85,7 @@ static void residual(const pv_batch_step *view, pv_lanes *right, pv_lanes *outfl
 static void subtract_given_flux(const pv_batch_step *view, pv_lanes *outflow, pv_scratch scratch) {
     pv_lanes *given = pv_take(&scratch, view->stages * view->traces);
     pv_boundary_gather(&view->stepper->boundary, view->batch, view->stages, true, given);
-    for (int k = 0; k < view->stages * view->traces; k++)
-        outflow[k] -= given[k];
+    pv_scale_into(view->stages * view->traces, -1, given, outflow, PV_ADD);
 }
 
 void pv_eliminate(const pv_batch_step *view, pv_scratch scratch) {
@@ -111,6 +110,6 @@ void pv_eliminate(const pv_batch_step *view, pv_scratch scratch) {
                     partial_outflow.first + (size_t)channel * partial_outflow.stride);
     pv_contract(view->scheme->to_channels, stages, stages, 1, view->size, right, view->modes);
     pv_divide_by_shifts(view, view->modes);
-    pv_multiply(pv_transposed(view->cell.coupling), stages, (pv_vectors){view->modes, view->size}, partial_outflow,
-                has_outflow ? PV_ADD : PV_SET);
+    pv_multiply(pv_transposed(view->cell.coupling), stages, (pv_vectors){view->modes, view->size},
+                partial_outflow, has_outflow ? PV_ADD : PV_SET);
 }

@@ -6,15 +6,15 @@
 void pv_mass_matrix(const pv_batch *batch, const pv_tabulation *tabulation, const pv_lanes *coefficient,
                     pv_lanes *matrix, pv_scratch scratch) {
     const int size = batch->element->u_size, count = tabulation->rule->count;
-    const pv_lanes *weights = pv_volume_weights(batch, tabulation, &scratch);
+    pv_lanes *weights = pv_volume_weights(batch, tabulation, &scratch);
+    pv_times_into(count, weights, coefficient, weights, PV_SET);
     pv_lanes *unit = pv_take(&scratch, size), *u = pv_take(&scratch, count);
     pv_clear(matrix, size * size);
     for (int j = 0; j < size; j++) {
         pv_clear(unit, size);
         unit[j] += 1;
         pv_interpolate(&tabulation->u, unit, u, scratch);
-        for (int point = 0; point < count; point++)
-            u[point] *= weights[point] * coefficient[point];
+        pv_times_into(count, u, weights, u, PV_SET);
         pv_integrate(&tabulation->u, u, matrix + j * size, scratch);
     }
 }
@@ -88,8 +88,7 @@ void pv_flux_mass_matrix(const pv_batch *batch, const pv_tabulation *tabulation,
                 continue;
             pv_interpolate(&tabulation->q[j], unit, q, scratch);
             for (int i = 0; i < dimension; i++)
-                for (int point = 0; point < count; point++)
-                    weighted[i * count + point] += metric[(i * dimension + j) * count + point] * q[point];
+                pv_times_into(count, metric + (i * dimension + j) * count, q, weighted + i * count, PV_ADD);
         }
         /* Only the lower triangle is needed. */
         for (int i = 0; i < dimension && tabulation->q[i].first <= column; i++)

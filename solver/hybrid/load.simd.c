@@ -13,8 +13,7 @@ static void integrate_f(const pv_load *source, int index, int times, pv_lanes *m
     for (int time = 0; time < times; time++) {
         pv_sampler_run(&source->f, source->scalars + time * source->f.sizes.scalars, cache, &points, f,
                        scratch);
-        for (int point = 0; point < points.count; point++)
-            f[point] *= weights[point];
+        pv_times_into(points.count, f, weights, f, PV_SET);
         pv_integrate(&tabulation->u, f, moments + time * batch->element->u_size, scratch);
     }
 }
@@ -43,8 +42,8 @@ void pv_load_batch(const pv_load *source, const pv_scheme *scheme, int batch, pv
         pv_clear(loads, stages * size);
     } else if (source->moments) {
         for (int stage = 0; stage < stages; stage++)
-            for (int i = 0; i < size; i++)
-                loads[stage * size + i] = source->moments[(size_t)batch * space->u_size + i];
+            pv_scale_into(size, 1, source->moments + (size_t)batch * space->u_size, loads + stage * size,
+                          PV_SET);
     } else if (times == stages) {
         integrate_f(source, batch, times, loads, scratch);
     } else {

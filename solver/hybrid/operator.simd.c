@@ -125,15 +125,18 @@ static void assemble(void *context, int index, pv_scratch scratch) {
     }
     const pv_lanes *W = cell.coupling.entries;
     for (int i = 0; i < traces; i++)
-        for (int j = 0; j <= i; j++) {
-            pv_lanes sum_real = -pv_face_flux_row(&cell, element, i)[j], sum_imaginary = {0};
+        for (int k = 0; k < (i + 1) * PV_SLICES; k++) {
+            const int j = k / PV_SLICES, slice = k % PV_SLICES;
+            pv_slice sum_real = -PV_SLICE(pv_face_flux_row(&cell, element, i)[j], slice), sum_imaginary = {0};
             for (int mode = 0; mode < size; mode++) {
-                const pv_lanes product = W[mode * traces + i] * W[mode * traces + j];
-                sum_real -= product * inverse[2 * mode];
-                sum_imaginary -= product * inverse[2 * mode + 1];
+                const pv_slice product =
+                    PV_SLICE(W[mode * traces + i], slice) * PV_SLICE(W[mode * traces + j], slice);
+                sum_real -= product * PV_SLICE(inverse[2 * mode], slice);
+                sum_imaginary -= product * PV_SLICE(inverse[2 * mode + 1], slice);
             }
-            real[i * traces + j] = real[j * traces + i] = sum_real;
-            imaginary[i * traces + j] = imaginary[j * traces + i] = sum_imaginary;
+            PV_SLICE(real[i * traces + j], slice) = PV_SLICE(real[j * traces + i], slice) = sum_real;
+            PV_SLICE(imaginary[i * traces + j], slice) = PV_SLICE(imaginary[j * traces + i], slice) =
+                sum_imaginary;
         }
     pv_add_cell_matrices(space, &space->batches[index], real,
                          assembly->shift_imaginary != 0 ? imaginary : NULL, assembly->matrix, scratch);

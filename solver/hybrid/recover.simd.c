@@ -5,12 +5,7 @@
 #include "space/unknowns.h"
 
 PV_INLINE void store(int count, const pv_lanes *from, pv_lanes *to, pv_write_mode mode) {
-    for (int k = 0; k < count; k++) {
-        if (mode == PV_ADD)
-            to[k] += from[k];
-        else
-            to[k] = from[k];
-    }
+    pv_scale_into(count, 1, from, to, mode);
 }
 
 /* Completes the stages' modes and traces in the record. */
@@ -20,7 +15,8 @@ static void substitute_back(const pv_batch_step *view, pv_scratch scratch) {
     pv_lanes *modes = pv_take(&scratch, stages * size), *lambda = pv_take(&scratch, 2 * stages * traces);
     const double *solved = stepper->correcting ? stepper->correction : stepper->traces;
     for (int channel = 0; channel < stages; channel++)
-        pv_gather_traces(view->batch, solved + (size_t)channel * stepper->space->unknown_count, lambda + channel * traces);
+        pv_gather_traces(view->batch, solved + (size_t)channel * stepper->space->unknown_count,
+                         lambda + channel * traces);
     pv_multiply(view->cell.coupling, stages, (pv_vectors){lambda, traces}, (pv_vectors){modes, size}, PV_SET);
     pv_divide_by_shifts(view, modes);
     store(stages * size, view->modes, modes, PV_ADD);
@@ -56,13 +52,13 @@ static void eliminate(void *context, int index, pv_scratch scratch) {
 static void expand(const pv_batch_step *view, pv_write_mode mode, pv_scratch scratch) {
     const int stages = view->stages, size = view->size, traces = view->traces, inputs = size + traces;
     pv_lanes *potentials = pv_take(&scratch, stages * inputs); /* [stage]: u, then lambda less u's mean */
-    pv_multiply(pv_transposed(view->cell.modes), stages, (pv_vectors){view->modes, size}, (pv_vectors){potentials, inputs},
-                PV_SET);
+    pv_multiply(pv_transposed(view->cell.modes), stages, (pv_vectors){view->modes, size},
+                (pv_vectors){potentials, inputs}, PV_SET);
     for (int stage = 0; stage < stages; stage++) {
         pv_lanes *u = potentials + stage * inputs;
-        const pv_lanes mean = u[0], *lambda = view->lambda + stage * traces;
-        for (int k = 0; k < traces; k++)
-            u[size + k] = lambda[k] - mean;
+        const pv_lanes *lambda = view->lambda + stage * traces;
+        for (int k = 0; k < traces * PV_SLICES; k++)
+            PV_SLICE(u[size], k) = PV_SLICE(*lambda, k) - PV_SLICE(*u, k % PV_SLICES);
         store(size, u, pv_stage_slot(view, stage), mode);
     }
     pv_multiply(view->cell.flux, stages, (pv_vectors){potentials + 1, inputs},
@@ -77,28 +73,40 @@ static void tally_outflow(const pv_batch_step *view, pv_balance *balance) {
                 continue;
             double outflow = 0;
             for (int stage = 0; stage < view->stages; stage++)
-                outflow += view->scheme->weights[stage] * pv_side_outflow(element, pv_stage_slot(view, stage), side, lane);
+                outflow += view->scheme->weights[stage] *
+                           pv_side_outflow(element, pv_stage_slot(view, stage), side, lane);
             balance->defect += view->step->solution.step.length * outflow;
             balance->moved += view->step->solution.step.length * fabs(outflow);
         }
 }
 
 static void tally_step(const pv_batch_step *view, const pv_lanes *u) {
-    pv_lanes after = {0}, change = {0}, decay = {0}, square = {0};
-    for (int k = 0; k < view->size; k++) {
-        after += view->cell.mass[k] * view->end[k];
-        change += view->cell.mass[k] * (view->end[k] - view->start[k]);
-        square += u[k] * u[k];
+    pv_lanes after, change, square, decay = {0};
+    for (int slice = 0; slice < PV_SLICES; slice++) {
+        pv_slice sums[3] = {0};
+        for (int k = 0; k < view->size; k++) {
+            const pv_slice mass = PV_SLICE(view->cell.mass[k], slice), end = PV_SLICE(view->end[k], slice);
+            sums[0] += mass * end;
+            sums[1] += mass * (end - PV_SLICE(view->start[k], slice));
+            sums[2] += PV_SLICE(u[k], slice) * PV_SLICE(u[k], slice);
+        }
+        PV_SLICE(after, slice) = sums[0];
+        PV_SLICE(change, slice) = sums[1];
+        PV_SLICE(square, slice) = sums[2];
     }
     for (int stage = 0; stage < view->stages && view->cell.reaction.entries; stage++)
         for (int mode = 0; mode < view->size; mode++)
-            decay += view->scheme->weights[stage] * view->cell.decay[mode] * view->modes[stage * view->size + mode];
-    const double length = view->step->solution.step.length, stored = view->scheme->kind != PETROV_SCHEME_STEADY;
-    const pv_lanes net = stored * change + length * decay, moved = stored * PV_ABS(change) + length * PV_ABS(decay);
+            decay += view->scheme->weights[stage] * view->cell.decay[mode] *
+                     view->modes[stage * view->size + mode];
+    const double length = view->step->solution.step.length,
+                 stored = view->scheme->kind != PETROV_SCHEME_STEADY;
+    const pv_lanes net = stored * change + length * decay,
+                   moved = stored * PV_ABS(change) + length * PV_ABS(decay);
     const pv_lanes held = stored * (PV_ABS(after - change) + PV_ABS(after)), *active = &view->batch->active;
     pv_tally *tally = &view->step->tallies[view->index];
     tally->balance = (pv_balance){pv_lane_dot(&net, active) - length * tally->source,
-                                  pv_lane_dot(&moved, active) + length * tally->absolute_source, pv_lane_dot(&held, active)};
+                                  pv_lane_dot(&moved, active) + length * tally->absolute_source,
+                                  pv_lane_dot(&held, active)};
     if (view->batch->on_boundary)
         tally_outflow(view, &tally->balance);
     tally->mass = pv_lane_dot(&after, active);
@@ -109,12 +117,14 @@ static void tally_step(const pv_batch_step *view, const pv_lanes *u) {
 static void finish_step(const pv_batch_step *view) {
     const pv_solution *solution = &view->step->solution;
     pv_lanes *end = pv_solution_slot(solution, view->index, solution->end_slot);
-    pv_blend_slots(solution, view->index, &view->step->to_end, view->size + view->batch->element->q_size, end);
+    pv_blend_slots(solution, view->index, &view->step->to_end, view->size + view->batch->element->q_size,
+                   end);
     tally_step(view, end);
 }
 
 static void correct(const pv_stepper *stepper, int index, pv_scratch scratch) {
-    const pv_batch_step change = pv_batch_step_of(stepper, 0, 1, index), step = pv_batch_step_of(stepper, 0, 0, index);
+    const pv_batch_step change = pv_batch_step_of(stepper, 0, 1, index),
+                        step = pv_batch_step_of(stepper, 0, 0, index);
     substitute_back(&change, scratch);
     expand(&change, PV_ADD, scratch);
     store(step.stages * step.size, change.modes, step.modes, PV_ADD);

@@ -59,7 +59,6 @@ static void carry_coefficients(const pv_comparison *comparison, const fresh_slot
 
 static double dot_with_lane(int size, const double *basis, const double *coefficients) {
     double sum = 0;
-#pragma omp simd reduction(+ : sum)
     for (int k = 0; k < size; k++)
         sum += basis[k] * coefficients[k * PV_LANES];
     return sum;

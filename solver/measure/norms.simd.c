@@ -21,48 +21,69 @@ static void blend_coefficients(const batch_view *view, const pv_blend *own, cons
         return;
     pv_lanes *carried = pv_take(&scratch, size);
     pv_blend_slots(&view->norms->comparison.carried, view->index, coarse, size, carried);
-    for (int k = 0; k < size; k++)
-        view->coefficients[k] -= carried[k];
+    pv_scale_into(size, -1, carried, view->coefficients, PV_ADD);
 }
 
-static void add_scalar_square(const batch_view *view, const pv_lanes *reference, pv_lanes *square) {
-    pv_lanes sum = {0};
-    for (int point = 0; point < view->count; point++) {
-        const pv_lanes error = reference[point] - view->fields[point];
-        sum += view->tabulation->rule->weights[point] * pv_map_at(view->geometry, point)->determinant *
-               error * error;
+static void add_scalar_square(const batch_view *view, const pv_lanes *reference, double weight,
+                              pv_lanes *square) {
+    for (int slice = 0; slice < PV_SLICES; slice++) {
+        pv_slice sum = {0};
+        for (int point = 0; point < view->count; point++) {
+            const pv_slice error = PV_SLICE(reference[point], slice) - PV_SLICE(view->fields[point], slice);
+            sum += view->tabulation->rule->weights[point] *
+                   PV_SLICE(pv_map_at(view->geometry, point)->determinant, slice) * error * error;
+        }
+        PV_SLICE(*square, slice) += weight * sum;
     }
-    *square = sum;
 }
 
 /* The fields hold q and div q on the reference cell; the Piola map is applied here. */
-PV_INLINE void add_all_squares(const int dimension, const batch_view *view, pv_lanes *squares) {
-    const int count = view->count;
-    pv_lanes of_u = {0}, of_q = {0}, of_divergence = {0};
+PV_INLINE void add_all_squares(const int dimension, const bool affine, const batch_view *view, int slice,
+                               double weight, pv_lanes *squares) {
+    const int count = view->count, last = (1 + dimension) * count;
+    const double *weights = view->tabulation->rule->weights;
+    pv_slice of_u = {0}, of_q = {0}, of_divergence = {0}, piola[9] = {0}, inverse = {0}, determinant = {0};
     for (int point = 0; point < count; point++) {
-        const pv_point_map *map = pv_map_at(view->geometry, point);
+        if (point == 0 || !affine) {
+            const pv_point_map *map = pv_map_at(view->geometry, point);
+            determinant = PV_SLICE(map->determinant, slice);
+            inverse = PV_SLICE(map->inverse, slice);
+            PV_UNROLLED for (int k = 0; k < dimension * dimension; k++) piola[k] =
+                inverse * PV_SLICE(map->jacobian[k], slice);
+        }
         const pv_lanes *fields = view->fields + point, *reference = view->reference + point;
-        const pv_lanes weight = view->tabulation->rule->weights[point] * map->determinant;
-        const pv_lanes u = reference[0] - fields[0];
-        const pv_lanes divergence =
-            reference[(1 + dimension) * count] - map->inverse * fields[(1 + dimension) * count];
-        pv_lanes q_squared = {0};
-#pragma GCC unroll 3
-        for (int i = 0; i < dimension; i++) {
-            pv_lanes mapped = map->jacobian[i * dimension] * fields[count];
-#pragma GCC unroll 3
-            for (int j = 1; j < dimension; j++)
-                mapped += map->jacobian[i * dimension + j] * fields[(1 + j) * count];
-            const pv_lanes q = reference[(1 + i) * count] - map->inverse * mapped;
+        const pv_slice volume = weights[point] * determinant,
+                       u = PV_SLICE(reference[0], slice) - PV_SLICE(fields[0], slice);
+        const pv_slice divergence =
+            PV_SLICE(reference[last], slice) - inverse * PV_SLICE(fields[last], slice);
+        pv_slice q_squared = {0};
+        PV_UNROLLED for (int i = 0; i < dimension; i++) {
+            pv_slice q = PV_SLICE(reference[(1 + i) * count], slice);
+            PV_UNROLLED for (int j = 0; j < dimension; j++) q -=
+                piola[i * dimension + j] * PV_SLICE(fields[(1 + j) * count], slice);
             q_squared += q * q;
         }
-        of_u += weight * u * u;
-        of_q += weight * q_squared;
-        of_divergence += weight * divergence * divergence;
+        of_u += volume * u * u;
+        of_q += volume * q_squared;
+        of_divergence += volume * divergence * divergence;
     }
-    squares[PV_OF_U] = of_u;
-    squares[PV_OF_Q] = of_q;
-    squares[PV_OF_DIVERGENCE] = of_divergence;
+    PV_SLICE(squares[PV_OF_U], slice) += weight * of_u;
+    PV_SLICE(squares[PV_OF_Q], slice) += weight * of_q;
+    PV_SLICE(squares[PV_OF_DIVERGENCE], slice) += weight * of_divergence;
+}
+
+static void add_squares(const batch_view *view, double weight, pv_lanes *squares) {
+    const bool flat = view->batch->element->shape->dimension == 2;
+    for (int slice = 0; slice < PV_SLICES; slice++) {
+        if (flat && view->batch->affine)
+            add_all_squares(2, true, view, slice, weight, squares);
+        else if (flat)
+            add_all_squares(2, false, view, slice, weight, squares);
+        else if (view->batch->affine)
+            add_all_squares(3, true, view, slice, weight, squares);
+        else
+            add_all_squares(3, false, view, slice, weight, squares);
+    }
 }
 
 static void interpolate_flux(const batch_view *view, pv_scratch scratch) {
@@ -73,8 +94,8 @@ static void interpolate_flux(const batch_view *view, pv_scratch scratch) {
         pv_interpolate(&view->tabulation->q[axis], q, view->fields + (1 + axis) * view->count, scratch);
     pv_lanes *divergence = pv_take(&scratch, element->u_size);
     pv_divergence(element, q, divergence);
-    for (int i = 0; i < element->u_size && element->shape->simplex; i++)
-        divergence[i] *= 1 / element->volume; /* from moments to coefficients */
+    if (element->shape->simplex) /* from moments to coefficients */
+        pv_scale_into(element->u_size, 1 / element->volume, divergence, divergence, PV_SET);
     pv_interpolate(&view->tabulation->u, divergence, view->fields + (1 + dimension) * view->count, scratch);
 }
 
@@ -95,14 +116,12 @@ static void measure_sample(const batch_view *view, int number, pv_lanes *squares
     blend_coefficients(view, &sample->value, &sample->coarse_value,
                        element->u_size + with_flux * element->q_size, scratch);
     pv_interpolate(&view->tabulation->u, view->coefficients, view->fields, scratch);
-    if (with_flux)
+    if (with_flux) {
         interpolate_flux(view, scratch);
-    if (!with_flux)
-        add_scalar_square(view, view->reference, &squares[PV_OF_U]);
-    else if (dimension == 2)
-        add_all_squares(2, view, squares);
-    else
-        add_all_squares(3, view, squares);
+        add_squares(view, sample->weight, squares);
+    } else {
+        add_scalar_square(view, view->reference, sample->weight, &squares[PV_OF_U]);
+    }
 
     if (!norms->with_slope || sample->sum != PV_OVER_TIME)
         return;
@@ -112,7 +131,7 @@ static void measure_sample(const batch_view *view, int number, pv_lanes *squares
                        reference);
     blend_coefficients(view, &sample->slope, &sample->coarse_slope, element->u_size, scratch);
     pv_interpolate(&view->tabulation->u, view->coefficients, view->fields, scratch);
-    add_scalar_square(view, reference, &squares[PV_OF_DUDT]);
+    add_scalar_square(view, reference, sample->weight, &squares[PV_OF_DUDT]);
 }
 
 static void measure(const pv_norms *norms, int step, int index, pv_scratch scratch) {
@@ -132,13 +151,12 @@ static void measure(const pv_norms *norms, int step, int index, pv_scratch scrat
     else if (norms->comparison.nested)
         pv_clear(view.reference, (space->dimension + 3) * view.count);
 
-    pv_lanes sums[PV_SUM_COUNT][PV_SQUARE_COUNT] = {0};
-    for (int number = 0; number < list->sample_count; number++) {
-        pv_lanes squares[PV_SQUARE_COUNT] = {0};
-        measure_sample(&view, number, squares, scratch);
-        for (int square = 0; square < PV_SQUARE_COUNT; square++)
-            sums[list->samples[number].sum][square] += list->samples[number].weight * squares[square];
-    }
+    pv_lanes sums[PV_SUM_COUNT][PV_SQUARE_COUNT];
+    for (int sum = 0; sum < PV_SUM_COUNT; sum++)
+        if (norms->wanted[sum])
+            pv_clear(sums[sum], PV_SQUARE_COUNT);
+    for (int number = 0; number < list->sample_count; number++)
+        measure_sample(&view, number, sums[list->samples[number].sum], scratch);
     for (int sum = 0; sum < PV_SUM_COUNT; sum++)
         for (int square = 0; square < PV_SQUARE_COUNT && norms->wanted[sum]; square++)
             list->by_batch[index].of[sum][square] = pv_lane_dot(&sums[sum][square], &view.batch->active);

@@ -9,11 +9,17 @@ static void find_range(const pv_summarizer *summarizer, const pv_batch *batch, c
     pv_lanes *values = pv_take(&scratch, count);
     pv_contract(summarizer->at_corners[batch->shape], corners, batch->element->u_size, 1, 1, u, values);
     pv_interpolate(&tabulation->u, u, values + corners, scratch);
-    pv_lanes low = values[0], high = values[0];
-    for (int point = 1; point < count; point++) {
-        low = PV_SELECT(values[point] < low, values[point], low);
-        high = PV_SELECT(values[point] > high, values[point], high);
-    }
+    const double *numbers = (const double *)values;
+    double low[PV_LANES], high[PV_LANES];
+    for (int lane = 0; lane < PV_LANES; lane++)
+        low[lane] = high[lane] = numbers[lane];
+    for (int point = 1; point < count; point++)
+#pragma omp simd
+        for (int lane = 0; lane < PV_LANES; lane++) {
+            const double value = numbers[point * PV_LANES + lane];
+            low[lane] = value < low[lane] ? value : low[lane];
+            high[lane] = value > high[lane] ? value : high[lane];
+        }
     parts[PV_PART_MIN] = low[0];
     parts[PV_PART_MAX] = high[0];
     for (int lane = 1; lane < batch->count; lane++) {
@@ -22,8 +28,8 @@ static void find_range(const pv_summarizer *summarizer, const pv_batch *batch, c
     }
 }
 
-static void integrate(const pv_summarizer *summarizer, int index, const pv_lanes *end, const double *scalars, double *integrals,
-                      pv_scratch scratch) {
+static void integrate(const pv_summarizer *summarizer, int index, const pv_lanes *end, const double *scalars,
+                      double *integrals, pv_scratch scratch) {
     const pv_sampler *integrands = &summarizer->integrands;
     const pv_batch *batch = &integrands->space->batches[index];
     const pv_tabulation *tabulation = integrands->quadrature.of[batch->shape];
@@ -48,7 +54,8 @@ static void integrate(const pv_summarizer *summarizer, int index, const pv_lanes
     }
 }
 
-static void read_probe(const pv_contact *contact, const pv_element *element, const pv_lanes *u, double share[4]) {
+static void read_probe(const pv_contact *contact, const pv_element *element, const pv_lanes *u,
+                       double share[4]) {
     const pv_lanes *q = u + element->u_size;
     share[0] = share[1] = share[2] = share[3] = 0;
     for (int i = 0; i < element->u_size; i++)
@@ -70,7 +77,8 @@ static void gather(const pv_summarizer *summarizer, int step, int index, pv_scra
     for (int side = 0; side < batch->element->shape->face_count && batch->on_boundary; side++)
         for (int lane = 0; lane < batch->count; lane++)
             if (batch->boundary[side][lane] >= 0)
-                gathered->outflow[batch->boundary[side][lane]] = pv_side_outflow(batch->element, end, side, lane);
+                gathered->outflow[batch->boundary[side][lane]] =
+                    pv_side_outflow(batch->element, end, side, lane);
     const pv_sites *probes = &summarizer->probes;
     for (int k = probes->first[index]; k < probes->first[index + 1]; k++)
         read_probe(&probes->contacts[k], batch->element, end, gathered->at_contacts[k]);

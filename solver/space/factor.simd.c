@@ -14,45 +14,52 @@ void pv_cholesky(int size, pv_lanes *matrix) {
     for (int j = 0; j < size; j++) {
         pv_lanes *pivot_row = matrix + j * size;
         for (int i = j; i < size; i++) {
-            pv_lanes *row = matrix + i * size, sum = row[j];
-            for (int k = 0; k < j; k++)
-                sum -= row[k] * pivot_row[k];
-            if (i == j)
-                take_root(&sum);
-            row[j] = i == j ? 1 / sum : sum * pivot_row[j];
+            pv_lanes *row = matrix + i * size;
+            for (int slice = 0; slice < PV_SLICES; slice++) {
+                pv_slice sum = PV_SLICE(row[j], slice);
+                for (int k = 0; k < j; k++)
+                    sum -= PV_SLICE(row[k], slice) * PV_SLICE(pivot_row[k], slice);
+                if (i > j)
+                    sum *= PV_SLICE(pivot_row[j], slice);
+                PV_SLICE(row[j], slice) = sum;
+            }
+            if (i == j) {
+                take_root(&row[j]);
+                row[j] = 1 / row[j];
+            }
         }
     }
 }
 
-enum { SOLVE_BLOCK = 4 };
+enum { SOLVE_BLOCK = 6 };
 
-PV_INLINE void substitute(const int count, const bool upper, int size, const pv_lanes *factor, pv_lanes *x) {
+PV_INLINE void substitute(const int count, const bool upper, int slice, int size, const pv_lanes *factor,
+                          pv_lanes *x) {
     for (int done = 0; done < size; done++) {
         const int i = upper ? size - 1 - done : done;
-        pv_lanes sums[SOLVE_BLOCK];
-#pragma GCC unroll 4
-        for (int v = 0; v < count; v++)
-            sums[v] = x[v * size + i];
+        pv_slice sums[SOLVE_BLOCK];
+        PV_UNROLLED for (int v = 0; v < count; v++) sums[v] = PV_SLICE(x[v * size + i], slice);
         for (int step = 0; step < done; step++) {
             const int k = upper ? size - 1 - step : step;
-            const pv_lanes entry = factor[upper ? k * size + i : i * size + k];
-#pragma GCC unroll 4
-            for (int v = 0; v < count; v++)
-                sums[v] -= entry * x[v * size + k];
+            const pv_slice entry = PV_SLICE(factor[upper ? k * size + i : i * size + k], slice);
+            PV_UNROLLED for (int v = 0; v < count; v++) sums[v] -= entry * PV_SLICE(x[v * size + k], slice);
         }
-#pragma GCC unroll 4
-        for (int v = 0; v < count; v++)
-            x[v * size + i] = sums[v] * factor[i * size + i];
+        PV_UNROLLED for (int v = 0; v < count; v++) PV_SLICE(x[v * size + i], slice) =
+            sums[v] * PV_SLICE(factor[i * size + i], slice);
     }
 }
 
 PV_INLINE void substitute_all(const bool upper, int size, const pv_lanes *factor, int count,
                               pv_lanes *vectors) {
-    int v = 0;
-    for (; v + SOLVE_BLOCK <= count; v += SOLVE_BLOCK)
-        substitute(SOLVE_BLOCK, upper, size, factor, vectors + v * size);
-    for (; v < count; v++)
-        substitute(1, upper, size, factor, vectors + v * size);
+    for (int slice = 0; slice < PV_SLICES; slice++) {
+        int v = 0;
+        for (; v + SOLVE_BLOCK <= count; v += SOLVE_BLOCK)
+            substitute(SOLVE_BLOCK, upper, slice, size, factor, vectors + v * size);
+        for (; v + 2 <= count; v += 2)
+            substitute(2, upper, slice, size, factor, vectors + v * size);
+        if (v < count)
+            substitute(1, upper, slice, size, factor, vectors + v * size);
+    }
 }
 
 void pv_solve_lower(int size, const pv_lanes *factor, int count, pv_lanes *vectors) {
@@ -65,11 +72,13 @@ void pv_solve_upper(int size, const pv_lanes *factor, int count, pv_lanes *vecto
 
 PV_INLINE void rotate_rows(int size, pv_lanes *first, pv_lanes *second, const pv_lanes *cosine,
                            const pv_lanes *sine) {
-    const pv_lanes c = *cosine, s = *sine;
-    for (int k = 0; k < size; k++) {
-        const pv_lanes x = first[k], y = second[k];
-        first[k] = c * x - s * y;
-        second[k] = s * x + c * y;
+    for (int slice = 0; slice < PV_SLICES; slice++) {
+        const pv_slice c = PV_SLICE(*cosine, slice), s = PV_SLICE(*sine, slice);
+        for (int k = 0; k < size; k++) {
+            const pv_slice x = PV_SLICE(first[k], slice), y = PV_SLICE(second[k], slice);
+            PV_SLICE(first[k], slice) = c * x - s * y;
+            PV_SLICE(second[k], slice) = s * x + c * y;
+        }
     }
 }
 

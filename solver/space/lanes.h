@@ -20,9 +20,31 @@ PV_INLINE pv_lanes *pv_take(pv_scratch *scratch, size_t count) {
     return taken;
 }
 
+typedef enum { PV_SET, PV_ADD } pv_write_mode;
+
+PV_INLINE void pv_write(pv_slice *to, pv_slice value, pv_write_mode mode) {
+    if (mode == PV_ADD)
+        value += *to;
+    *to = value;
+}
+
 PV_INLINE void pv_clear(pv_lanes *values, size_t count) {
-    for (size_t i = 0; i < count; i++)
-        values[i] = (pv_lanes){0};
+    for (size_t i = 0; i < count * PV_SLICES; i++)
+        PV_SLICE(*values, i) = (pv_slice){0};
+}
+
+/* to = factor from, or to += factor from */
+PV_INLINE void pv_scale_into(int count, double factor, const pv_lanes *from, pv_lanes *to,
+                             pv_write_mode mode) {
+    for (int i = 0; i < count * PV_SLICES; i++)
+        pv_write(&PV_SLICE(*to, i), factor * PV_SLICE(*from, i), mode);
+}
+
+/* to = a b, or to += a b, entry by entry */
+PV_INLINE void pv_times_into(int count, const pv_lanes *a, const pv_lanes *b, pv_lanes *to,
+                             pv_write_mode mode) {
+    for (int i = 0; i < count * PV_SLICES; i++)
+        pv_write(&PV_SLICE(*to, i), PV_SLICE(*a, i) * PV_SLICE(*b, i), mode);
 }
 
 /* Into the second-level cache. */
@@ -35,8 +57,12 @@ PV_INLINE void pv_prefetch(const pv_lanes *values, int count) {
 #define PV_SELECT(mask, yes, no) ((pv_lanes)(((pv_lane_mask)(yes) & (mask)) | ((pv_lane_mask)(no) & ~(mask))))
 
 PV_INLINE double pv_lane_dot(const pv_lanes *a, const pv_lanes *b) {
-    const pv_lanes x = *a * *b;
-    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
+    pv_slice x = PV_SLICE(*a, 0) * PV_SLICE(*b, 0);
+    PV_UNROLLED for (int slice = 1; slice < PV_SLICES; slice++) x +=
+        PV_SLICE(*a, slice) * PV_SLICE(*b, slice);
+    double sum = x[0];
+    PV_UNROLLED for (int lane = 1; lane < PV_LANES / PV_SLICES; lane++) sum += x[lane];
+    return sum;
 }
 
 /* out[outer][rows][inner] = matrix[rows][columns] in[outer][columns][inner], with one matrix for all lanes.
@@ -78,8 +104,6 @@ typedef struct {
     pv_lanes *first;
     int stride;
 } pv_vectors;
-
-typedef enum { PV_SET, PV_ADD } pv_write_mode;
 
 #define pv_multiply PV_VARIANT(pv_multiply)
 void pv_multiply(pv_lane_matrix matrix, int count, pv_vectors in, pv_vectors out, pv_write_mode mode);

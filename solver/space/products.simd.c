@@ -2,73 +2,97 @@
  * block stay in registers. */
 #include "space/lanes.h"
 
-#ifdef __AVX512F__
-enum { ROW_BLOCK = 4 };
-#else
-enum { ROW_BLOCK = 2 };
-#endif
-enum { VECTOR_BLOCK = 3, SHORT_ROW = 8 };
+enum { ROW_BLOCK = 4, VECTOR_BLOCK = 3, LONG_ROW_BLOCK = 8, SHORT_ROW = 8 };
 
-#define UNROLLED _Pragma("GCC unroll 8")
+/* In a contraction the slices of a pv_lanes are just more of the inner index. */
+typedef struct {
+    const double *matrix;
+    int rows, outer;
+    ptrdiff_t inner;
+    const pv_slice *in;
+    pv_slice *out;
+} contraction;
 
-PV_INLINE void contract_short(const int columns, const double *matrix, int rows, int outer, int inner,
-                              const pv_lanes *in, pv_lanes *out) {
-    for (int o = 0; o < outer; o++, in += (ptrdiff_t)columns * inner, out += (ptrdiff_t)rows * inner)
-        for (int i = 0; i < inner; i++) {
-            pv_lanes x[SHORT_ROW];
-            UNROLLED for (int c = 0; c < columns; c++) x[c] = in[c * inner + i];
-            const double *row = matrix;
-            pv_lanes *to = out + i;
-            for (int r = 0; r < rows; r++, row += columns, to += inner) {
-                pv_lanes sum = row[0] * x[0];
-                UNROLLED for (int c = 1; c < columns; c++) sum += row[c] * x[c];
-                *to = sum;
+PV_INLINE void contract_short(const int rows, const int columns, contraction job) {
+    for (int o = 0; o < job.outer; o++, job.in += columns * job.inner, job.out += rows * job.inner)
+        for (ptrdiff_t i = 0; i < job.inner; i++) {
+            pv_slice x[SHORT_ROW];
+            PV_UNROLLED for (int c = 0; c < columns; c++) x[c] = job.in[c * job.inner + i];
+            PV_UNROLLED for (int r = 0; r < rows; r++) {
+                pv_slice sum = job.matrix[r * columns] * x[0];
+                PV_UNROLLED for (int c = 1; c < columns; c++) sum += job.matrix[r * columns + c] * x[c];
+                job.out[r * job.inner + i] = sum;
             }
         }
 }
 
-PV_INLINE void contract_rows(const int rows, const double *matrix, int columns, int inner, const pv_lanes *in,
-                             pv_lanes *out) {
-    pv_lanes sums[2 * ROW_BLOCK];
-    UNROLLED for (int r = 0; r < rows; r++) sums[r] = matrix[r * columns] * in[0];
-    for (int c = 1; c < columns; c++) {
-        UNROLLED for (int r = 0; r < rows; r++) sums[r] += matrix[r * columns + c] * in[c * inner];
-    }
-    UNROLLED for (int r = 0; r < rows; r++) out[r * inner] = sums[r];
+static void contract_long(int columns, contraction job);
+
+/* The usual shapes: from points to u, between stages and channels, and from q and u to points. */
+PV_INLINE void contract_with_columns(const int columns, contraction job) {
+    if (job.rows == columns + 2)
+        contract_short(columns + 2, columns, job);
+    else if (job.rows == columns + 1)
+        contract_short(columns + 1, columns, job);
+    else if (job.rows == columns - 2)
+        contract_short(columns - 2, columns, job);
+    else if (job.rows == columns && columns <= 4)
+        contract_short(columns, columns, job);
+    else
+        contract_long(columns, job);
 }
 
-static void contract_long(const double *matrix, int rows, int columns, int inner, const pv_lanes *in,
-                          pv_lanes *out) {
-    int r = 0;
-    for (; r + 2 * ROW_BLOCK <= rows; r += 2 * ROW_BLOCK)
-        contract_rows(2 * ROW_BLOCK, matrix + r * columns, columns, inner, in, out + r * inner);
-    for (; r + 2 <= rows; r += 2)
-        contract_rows(2, matrix + r * columns, columns, inner, in, out + r * inner);
-    if (r < rows)
-        contract_rows(1, matrix + r * columns, columns, inner, in, out + r * inner);
+PV_INLINE void contract_rows(const int rows, int row, int columns, const contraction *job) {
+    const double *matrix = job->matrix + row * columns;
+    for (int o = 0; o < job->outer; o++)
+        for (ptrdiff_t i = 0; i < job->inner; i++) {
+            const pv_slice *in = job->in + o * columns * job->inner + i;
+            pv_slice sums[LONG_ROW_BLOCK];
+            PV_UNROLLED for (int r = 0; r < rows; r++) sums[r] = matrix[r * columns] * in[0];
+            for (int c = 1; c < columns; c++) {
+                PV_UNROLLED for (int r = 0; r < rows; r++) sums[r] +=
+                    matrix[r * columns + c] * in[c * job->inner];
+            }
+            PV_UNROLLED for (int r = 0; r < rows; r++) job->out[(o * job->rows + row + r) * job->inner + i] =
+                sums[r];
+        }
 }
+
+static void contract_long(int columns, contraction job) {
+    int row = 0;
+    for (; row + LONG_ROW_BLOCK <= job.rows; row += LONG_ROW_BLOCK)
+        contract_rows(LONG_ROW_BLOCK, row, columns, &job);
+    for (; row + 3 <= job.rows; row += 3)
+        contract_rows(3, row, columns, &job);
+    for (; row < job.rows; row++)
+        contract_rows(1, row, columns, &job);
+}
+
+#define CONTRACT_WITH(columns)                                                                               \
+    static void contract_with_##columns(const double *matrix, int rows, int outer, ptrdiff_t inner,          \
+                                        const pv_slice *in, pv_slice *out) {                                 \
+        contract_with_columns(columns, (contraction){matrix, rows, outer, inner, in, out});                  \
+    }
+CONTRACT_WITH(1)
+CONTRACT_WITH(2)
+CONTRACT_WITH(3)
+CONTRACT_WITH(4)
+CONTRACT_WITH(5)
+CONTRACT_WITH(6)
+CONTRACT_WITH(7)
+CONTRACT_WITH(8)
 
 void pv_contract(const double *matrix, int rows, int columns, int outer, int inner, const pv_lanes *in,
                  pv_lanes *out) {
-#define SHORT_CASE(length)                                                                                   \
-    case length:                                                                                             \
-        contract_short(length, matrix, rows, outer, inner, in, out);                                         \
-        return;
-    switch (columns) {
-        SHORT_CASE(1)
-        SHORT_CASE(2)
-        SHORT_CASE(3)
-        SHORT_CASE(4)
-        SHORT_CASE(5)
-        SHORT_CASE(6)
-        SHORT_CASE(7)
-        SHORT_CASE(8)
-    default:
-        for (int o = 0; o < outer; o++)
-            for (int i = 0; i < inner; i++)
-                contract_long(matrix, rows, columns, inner, in + o * columns * inner + i,
-                              out + o * rows * inner + i);
-    }
+    static void (*const SHORT[SHORT_ROW])(const double *, int, int, ptrdiff_t, const pv_slice *,
+                                          pv_slice *) = {contract_with_1, contract_with_2, contract_with_3,
+                                                         contract_with_4, contract_with_5, contract_with_6,
+                                                         contract_with_7, contract_with_8};
+    if (columns <= SHORT_ROW)
+        SHORT[columns - 1](matrix, rows, outer, inner * PV_SLICES, (const pv_slice *)in, (pv_slice *)out);
+    else
+        contract_long(columns, (contraction){matrix, rows, outer, inner * PV_SLICES, (const pv_slice *)in,
+                                             (pv_slice *)out});
 }
 
 void pv_interpolate(const pv_table *table, const pv_lanes *coefficients, pv_lanes *values,
@@ -93,39 +117,59 @@ void pv_integrate(const pv_table *table, const pv_lanes *values, pv_lanes *momen
                     values, out);
         values = out;
     }
-    for (int k = 0; k < table->coefficient_count; k++)
-        moments[table->first + k] += values[k];
+    pv_scale_into(table->coefficient_count, 1, values, moments + table->first, PV_ADD);
 }
 
 void pv_divergence(const pv_element *element, const pv_lanes *q, pv_lanes *moments) {
-    const pv_divergence_entry *entry = element->divergence, *end = entry + element->divergence_count;
+    const pv_divergence_entry *entry = element->divergence;
     for (int i = 0; i < element->u_size; i++) {
-        pv_lanes sum = {0};
-        for (; entry < end && entry->u == i; entry++)
-            sum += entry->value * q[entry->q];
-        moments[i] = sum;
+        pv_slice sums[PV_SLICES] = {0};
+        for (const pv_divergence_entry *end = element->divergence + element->divergence_ends[i]; entry < end;
+             entry++) {
+            PV_UNROLLED for (int slice = 0; slice < PV_SLICES; slice++) sums[slice] +=
+                entry->value * PV_SLICE(q[entry->q], slice);
+        }
+        PV_UNROLLED for (int slice = 0; slice < PV_SLICES; slice++) PV_SLICE(moments[i], slice) = sums[slice];
+    }
+}
+
+/* Left to itself, the compiler reads a matrix entry from memory again for each vector. */
+PV_INLINE pv_slice in_register(pv_slice entry) {
+#ifdef __x86_64__
+    __asm__("" : "+v"(entry));
+#endif
+    return entry;
+}
+
+PV_INLINE void multiply_slice(const int rows, const int count, const bool prefetch, int slice,
+                              const pv_lane_matrix *matrix, int row, pv_vectors in, pv_vectors out,
+                              pv_write_mode mode) {
+    pv_slice sums[ROW_BLOCK][VECTOR_BLOCK] = {0};
+    const ptrdiff_t row_stride = matrix->row_stride, column_stride = matrix->column_stride,
+                    ahead = matrix->ahead;
+    const pv_lanes *column = matrix->entries + row * row_stride;
+    for (const pv_lanes *x = in.first, *end = x + matrix->columns; x < end; x++, column += column_stride) {
+        PV_UNROLLED for (int r = 0; r < rows; r++) {
+            const pv_slice entry = in_register(PV_SLICE(column[r * row_stride], slice));
+            if (prefetch)
+                pv_prefetch(column + r * row_stride + ahead, 1);
+            PV_UNROLLED for (int v = 0; v < count; v++) sums[r][v] +=
+                entry * PV_SLICE(x[v * in.stride], slice);
+        }
+    }
+    PV_UNROLLED for (int r = 0; r < rows; r++) {
+        PV_UNROLLED for (int v = 0; v < count; v++)
+            pv_write(&PV_SLICE(out.first[v * out.stride + row + r], slice), sums[r][v], mode);
     }
 }
 
 PV_INLINE void multiply_block(const int rows, const int count, const pv_lane_matrix *matrix, int row,
                               pv_vectors in, pv_vectors out, pv_write_mode mode) {
-    pv_lanes sums[ROW_BLOCK][VECTOR_BLOCK];
-    UNROLLED for (int r = 0; r < rows; r++) {
-        UNROLLED for (int v = 0; v < count; v++) sums[r][v] =
-            mode == PV_ADD ? out.first[v * out.stride + row + r] : (pv_lanes){0};
-    }
-    const ptrdiff_t row_stride = matrix->row_stride, column_stride = matrix->column_stride;
-    const pv_lanes *column = matrix->entries + row * row_stride;
-    for (int c = 0; c < matrix->columns; c++, column += column_stride) {
-        UNROLLED for (int r = 0; r < rows; r++) {
-            const pv_lanes entry = column[r * row_stride];
-            __builtin_prefetch(column + r * row_stride + matrix->ahead, 0, 2);
-            UNROLLED for (int v = 0; v < count; v++) sums[r][v] += entry * in.first[v * in.stride + c];
-        }
-    }
-    UNROLLED for (int r = 0; r < rows; r++) {
-        UNROLLED for (int v = 0; v < count; v++) out.first[v * out.stride + row + r] = sums[r][v];
-    }
+    int slice = 0;
+    if (matrix->ahead != 0)
+        multiply_slice(rows, count, true, slice++, matrix, row, in, out, mode);
+    for (; slice < PV_SLICES; slice++)
+        multiply_slice(rows, count, false, slice, matrix, row, in, out, mode);
 }
 
 PV_INLINE void multiply_vectors(const int count, const pv_lane_matrix *matrix, pv_vectors in, pv_vectors out,

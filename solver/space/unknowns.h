@@ -4,6 +4,10 @@
 
 #include "space/space.h"
 
+#ifdef __AVX512F__
+#include <immintrin.h>
+#endif
+
 /* Fills in the space's layout and sides, and its batches' unknowns; false without memory. */
 bool pv_number_unknowns(pv_space *space);
 
@@ -12,10 +16,17 @@ void pv_sum_over_sides(const pv_space *space, int count, const pv_lanes *by_cell
 
 /* A batch's traces[trace_size] from values[unknown]; 0 where a face has no unknowns. */
 PV_INLINE void pv_gather_traces(const pv_batch *batch, const double *values, pv_lanes *traces) {
-    const int32_t *unknowns = batch->unknowns[0];
-    double *out = (double *)traces;
-    for (int k = 0; k < batch->element->trace_size * PV_LANES; k++)
-        out[k] = unknowns[k] < 0 ? 0 : values[unknowns[k]];
+    for (int k = 0; k < batch->element->trace_size; k++) {
+        const int32_t *unknowns = batch->unknowns[k];
+#ifdef __AVX512F__
+        const __m256i indices = _mm256_loadu_si256((const __m256i *)unknowns);
+        const __mmask8 known = _mm256_cmpge_epi32_mask(indices, _mm256_setzero_si256());
+        traces[k] = _mm512_mask_i32gather_pd(_mm512_setzero_pd(), known, indices, values, sizeof(double));
+#else
+        PV_UNROLLED for (int lane = 0; lane < PV_LANES; lane++)((double *)&traces[k])[lane] =
+            unknowns[lane] < 0 ? 0 : values[unknowns[lane]];
+#endif
+    }
 }
 
 /* Adds the batch's cell matrices [trace_size][trace_size]; `imaginary` may be NULL. Safe on several threads.
