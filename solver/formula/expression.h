@@ -65,6 +65,7 @@ typedef enum {
 } pv_op;
 
 enum { PV_VARIABLE_COUNT = PV_OP_NUMBER, PV_MAX_OPERANDS = 4 };
+enum { PV_ON_SPACE = 1, PV_ON_TIME = 2, PV_ON_SOLUTION = 4 };
 
 typedef struct pv_external pv_external;
 
@@ -72,6 +73,7 @@ typedef struct {
     uint8_t op, operand_count;
     uint8_t depends;   /* PV_ON_ bits */
     uint8_t orders[4]; /* a callback's: how often it is differentiated in x, y, z and t */
+    bool guard;        /* a comparison that only keeps a derivative finite, and so marks no jump */
     int32_t operands[PV_MAX_OPERANDS];
     double number;
     const pv_external *source;
@@ -91,6 +93,10 @@ static inline bool pv_is_comparison(pv_op op) {
 static inline bool pv_is_switch(pv_op op) {
     return pv_is_comparison(op) || op == PV_OP_SIGN || op == PV_OP_FLOOR || op == PV_OP_STEP_TABLE ||
            op == PV_OP_TABLE_SLOPE;
+}
+
+static inline bool pv_switches_in_time(const pv_expression *expression) {
+    return pv_is_switch(expression->op) && !expression->guard && expression->depends & PV_ON_TIME;
 }
 
 /* It has jumps or kinks. */

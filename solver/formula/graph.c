@@ -37,8 +37,8 @@ static uint64_t hash_of(const pv_expression *expression) {
 }
 
 static bool are_equal(const pv_expression *a, const pv_expression *b) {
-    return a->op == b->op && bits_of(a->number) == bits_of(b->number) && a->source == b->source &&
-           memcmp(a->operands, b->operands, sizeof a->operands) == 0 &&
+    return a->op == b->op && a->guard == b->guard && bits_of(a->number) == bits_of(b->number) &&
+           a->source == b->source && memcmp(a->operands, b->operands, sizeof a->operands) == 0 &&
            memcmp(a->orders, b->orders, sizeof a->orders) == 0;
 }
 

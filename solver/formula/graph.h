@@ -11,7 +11,6 @@ typedef struct pv_graph pv_graph;
 typedef int32_t pv_node;
 
 enum { PV_NO_NODE = -1, PV_ZERO, PV_ONE };
-enum { PV_ON_SPACE = 1, PV_ON_TIME = 2, PV_ON_SOLUTION = 4 };
 
 /* Where the nodes will be evaluated: a box and the times 0 to T. Rewrites that are safe only for moderate
  * values rely on it. */
@@ -31,8 +30,8 @@ void pv_graph_set_limits(pv_graph *graph, int32_t nodes, int64_t work);
 void pv_graph_spend(pv_graph *graph, int64_t work);
 void pv_graph_note_no_memory(pv_graph *graph);
 
-/* Reads op, operands, orders, number and source. Simplifies only where no value changes, undefined ones
- * included. */
+/* Reads op, operands, orders, guard, number and source. Simplifies only where no value changes, undefined
+ * ones included. */
 pv_node pv_graph_make(pv_graph *graph, pv_expression expression);
 
 /* The node of just this expression, whose operand_count is set and whose unused members are zero. */

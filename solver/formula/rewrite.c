@@ -3,7 +3,7 @@
 enum { LARGEST_EXPANDED_POWER = 16 };
 
 static bool decides_in_time(const pv_expression *entry) {
-    return (pv_is_switch(entry->op) || entry->op == PV_OP_LINEAR_TABLE) && entry->depends & PV_ON_TIME;
+    return pv_switches_in_time(entry) || entry->op == PV_OP_LINEAR_TABLE;
 }
 
 void pv_decide_inside(pv_graph *graph, pv_node *nodes, int count) {
@@ -22,7 +22,7 @@ void pv_decide_inside(pv_graph *graph, pv_node *nodes, int count) {
             entry.operands[1] = inside[entry.operands[1]];
             pass.images[i] = pv_graph_make(graph, entry);
         } else {
-            pass.images[i] = pv_is_switch(entry.op) ? inside[i] : pv_pass_rebuild(&pass, pass.images, i);
+            pass.images[i] = pv_switches_in_time(&entry) ? inside[i] : pv_pass_rebuild(&pass, pass.images, i);
         }
     }
     pv_pass_end(&pass, nodes);

@@ -14,10 +14,6 @@ enum {
     SEARCH_BUDGET = 20000000, /* operations: half a second, spent only on switches that never settle */
 };
 
-static bool switches_in_time(const pv_expression *entry) {
-    return pv_is_switch(entry->op) && entry->depends & PV_ON_TIME;
-}
-
 static bool watch_datum(pv_model *model, pv_datum datum, const pv_samples *samples, bool on_boundary) {
     if (!(pv_graph_depends(model->graph, datum.node) & PV_ON_TIME) || samples->count == 0)
         return true;
@@ -26,8 +22,8 @@ static bool watch_datum(pv_model *model, pv_datum datum, const pv_samples *sampl
     bool switches = false;
     for (int32_t i = pv_graph_sort(model->graph, &datum.node, 1, &nodes); i-- > 0;) {
         const pv_expression entry = pv_graph_expression(model->graph, nodes[i]);
-        switches |= switches_in_time(&entry);
-        watch.moving |= switches_in_time(&entry) && entry.depends & PV_ON_SPACE;
+        switches |= pv_switches_in_time(&entry);
+        watch.moving |= pv_switches_in_time(&entry) && entry.depends & PV_ON_SPACE;
     }
     if (!switches)
         return true;
@@ -71,7 +67,7 @@ static bool may_switch(const pv_watch *watch, const pv_spot *sample, double from
                        const pv_jump_work *work) {
     bound(watch, sample, from, to, work);
     for (int32_t i = 0; i < watch->tape.count; i++)
-        if (switches_in_time(watch->tape.entries + i) && work->ranges[i].low != work->ranges[i].high)
+        if (pv_switches_in_time(watch->tape.entries + i) && work->ranges[i].low != work->ranges[i].high)
             return true;
     return false;
 }

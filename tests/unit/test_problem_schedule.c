@@ -120,6 +120,13 @@ static void a_switch_without_a_discontinuity_is_no_jump(void **state) {
     }
 }
 
+static void a_steep_front_is_no_jump(void **state) {
+    (void)state;
+    petrov_problem problem = petrov_problem_default();
+    problem.exact = petrov_formula("1/(1 + exp(2000*(x - t)))");
+    ASSERT_CLEAN(&problem);
+}
+
 static void jumps_inside_steps_are_found_with_their_times(void **state) {
     (void)state;
     static const char *const EXAMPLES[][2] = {
@@ -169,6 +176,7 @@ int main(void) {
         cmocka_unit_test(listed_steps_that_are_equal_have_one_length),
         cmocka_unit_test(a_jump_restarts_the_damping),
         cmocka_unit_test(a_switch_without_a_discontinuity_is_no_jump),
+        cmocka_unit_test(a_steep_front_is_no_jump),
         cmocka_unit_test(jumps_inside_steps_are_found_with_their_times),
         cmocka_unit_test(one_misplaced_row_of_a_long_table_is_found),
     };

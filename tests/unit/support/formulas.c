@@ -83,8 +83,9 @@ double draw_uniform(uint64_t *seed) {
     F("(-A)", -a)                                                                                            \
     F("(A/3)", a / 3)                                                                                        \
     F("(A/(1 + t))", a / (1 + at[3]))                                                                        \
-    F("(A/(2 - y))", a / (2 - at[1])) F("(A/(2 + sin(B)))", a / (2 + sinl(b))) F("(A^2)", a *a)              \
-        F("(A^3/4)", a *a *a / 4) F("((1 + A^2)^-1.5)", powl(1 + a * a, -1.5L))                              \
+    F("(A/(2 - y))", a / (2 - at[1]))                                                                        \
+    F("(A/(2 + sin(B)))", a / (2 + sinl(b))) F("(A^2)", a *a) F("(A^3/4)", a *a *a / 4)                      \
+        F("((1 + A^2)^-1.5)", powl(1 + a * a, -1.5L))                                                        \
             F("pow(2 + cos(A), sin(B))", powl(2 + cosl(a), sinl(b))) F("sin(A)", sinl(a))                    \
                 F("cos(A)", cosl(a)) F("sin(3*t - A)", sinl(3 * at[3] - a))                                  \
                     F("cos(x - 2*t + y)", cosl(at[0] - 2 * at[3] + at[1]))                                   \
