@@ -67,7 +67,7 @@ $(BUILD)/%.o: %.c $(BUILD)/flags
 define KERNEL_RULE
 $(BUILD)/%.$(1).o: %.simd.c $(BUILD)/flags
 	$$(call step,CC)
-	$$(COMPILE) -DPV_ISA=$(1) $(ISA_FLAGS_$(1)) -ffp-contract=fast
+	$$(COMPILE) -DPV_ISA=$(1) $(ISA_FLAGS_$(1)) -ffp-contract=fast $$(KERNEL_FLAGS)
 endef
 $(foreach isa,$(ISAS),$(eval $(call KERNEL_RULE,$(isa))))
 

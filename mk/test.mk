@@ -26,8 +26,10 @@ $(FUZZERS): %: %.o $(PROJECT_ARCHIVES)
 # Any target under $(BUILD)/sanitize or $(BUILD)/fuzz is made by a second make, with other flags.
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 SANITIZE_BUILD = BUILD=$(BUILD)/sanitize WEB=$(DASHBOARD) CFLAGS='-O1 -g1 $(SANITIZERS)'
+
+# The unrolled kernels read no input, and would take minutes to compile with every instrument.
 FUZZ_BUILD = BUILD=$(BUILD)/fuzz WEB=no CC=clang WERROR='$(WERROR) -Wno-pass-failed' \
-	CFLAGS='-O1 -g -fsanitize=fuzzer-no-link $(SANITIZERS)'
+	CFLAGS='-O1 -g -fsanitize=fuzzer-no-link $(SANITIZERS)' KERNEL_FLAGS=-fno-sanitize=fuzzer-no-link,undefined
 
 $(BUILD)/sanitize/%: $(DASHBOARD)/index.html FORCE
 	@$(MAKE) $(SANITIZE_BUILD) $@
