@@ -115,6 +115,10 @@ describe("the editor", () => {
     assert.equal(await jsonEditor(page).textContent(), '{"T": 2, "scheme": "dG"}');
     await eventually(async () => assert.equal(await page.getByLabel("Scheme").inputValue(), "dG"));
 
+    await jsonEditor(page).getByText("2", { exact: true }).dblclick();
+    await page.keyboard.type("35");
+    await eventually(async () => assert.equal(await page.getByLabel("Final time T").inputValue(), "35"));
+
     await page.getByLabel("Final time T").fill("");
     await page.getByLabel("Final time T").pressSequentially("1.05");
     await page.getByLabel("Degree in time r").selectOption("0");

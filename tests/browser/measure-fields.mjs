@@ -63,8 +63,9 @@ async function measure(browser, address) {
   await time("value under the pointer", ROUNDS, (round) =>
     page.mouse.move(x + width / 2 + 9 * round, y + height / 2),
   );
-  await stage.focus();
-  await time("move or turn", ROUNDS, () => page.keyboard.press("ArrowLeft"));
+  await page.mouse.down();
+  await time("drag", ROUNDS, (round) => page.mouse.move(x + width / 2 - 9 * round, y + height / 2));
+  await page.mouse.up();
   await page.waitForTimeout(500).then(drawn);
   await page.locator("[aria-label=Time]").focus();
   await time("next frame", ROUNDS, () =>

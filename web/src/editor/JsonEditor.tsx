@@ -53,6 +53,24 @@ function completions(schema: () => Schema | undefined): CompletionSource {
   };
 }
 
+/** Left to type over a coloured selection, Chromium adds an inline style, which the content policy reports. */
+function typeOver(event: InputEvent, view: EditorView): boolean {
+  // The editor's own selection may not have caught up with the browser's yet. Only Chromium's shadow roots
+  // have getSelection.
+  const selection = (view.root as Partial<Document>).getSelection?.();
+  const range = selection?.rangeCount ? selection.getRangeAt(0) : undefined;
+  if (event.inputType !== "insertText" || event.data === null || !range || range.collapsed) return false;
+  const from = view.posAtDOM(range.startContainer, range.startOffset);
+  const to = view.posAtDOM(range.endContainer, range.endOffset);
+  const insert = view.state.toText(event.data);
+  view.dispatch({
+    changes: { from, to, insert },
+    selection: { anchor: from + insert.length },
+    userEvent: "input.type",
+  });
+  return true;
+}
+
 /** Replaces only what differs, so that the cursor and the marks elsewhere stay. */
 function catchUp(view: EditorView, text: string): void {
   const old = view.state.doc.toString();
@@ -99,7 +117,10 @@ export function JsonEditor({ text, verdict, onChange }: JsonEditorProps): VNode 
         EditorView.lineWrapping,
         EditorView.contentAttributes.of({ "aria-label": "The job as JSON", tabindex: "0" }),
         // The page takes dropped files.
-        EditorView.domEventHandlers({ drop: (event) => !!event.dataTransfer?.files.length }),
+        EditorView.domEventHandlers({
+          drop: (event) => !!event.dataTransfer?.files.length,
+          beforeinput: typeOver,
+        }),
         EditorView.updateListener.of(({ docChanged, state }) => {
           if (docChanged && state.doc.toString() !== latest.current.text)
             latest.current.onChange(state.doc.toString());

@@ -33,6 +33,8 @@ export class Stage {
   private pending = 0;
   private resting?: number;
   private slow = false;
+  private dragging = false;
+  private sketching = false;
   /** The projection with which the canvas was last drawn. */
   private drawn?: Projection;
 
@@ -57,6 +59,8 @@ export class Stage {
       this.controls.touches.ONE = TOUCH.PAN;
     }
     this.controls.addEventListener("change", () => this.moved());
+    this.controls.addEventListener("start", () => (this.dragging = true));
+    this.controls.addEventListener("end", () => (this.dragging = false));
     context.canvas.addEventListener("webglcontextrestored", () => this.redraw());
     this.observer.observe(holder);
     this.engage(false);
@@ -124,14 +128,18 @@ export class Stage {
   }
 
   private moved(): void {
-    clearTimeout(this.resting);
-    this.resting = this.slow
-      ? setTimeout(() => {
-          this.resting = undefined;
-          this.redraw();
-        }, REST_MS)
-      : undefined;
+    this.sketching = this.slow;
+    if (this.sketching) this.awaitRest();
     this.redraw();
+  }
+
+  private awaitRest(): void {
+    clearTimeout(this.resting);
+    this.resting = setTimeout(() => {
+      if (this.dragging) return this.awaitRest();
+      this.sketching = false;
+      this.redraw();
+    }, REST_MS);
   }
 
   private firstDirection(): Vector3 {
@@ -172,7 +180,7 @@ export class Stage {
     const ratio = Math.min(devicePixelRatio, 2);
     const view = this.projection();
     this.drawOverlay(view, ratio);
-    const sketch = this.resting !== undefined;
+    const sketch = this.sketching;
     const canvas = this.renderer.domElement;
     if (sketch && !this.solid && this.drawn) {
       // A plane picture can simply be shifted and scaled.
