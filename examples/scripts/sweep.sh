@@ -19,12 +19,13 @@ call() {
     shift
     for pause in 0 0.1 0.2 0.5 1 2 5 10 20 30 30 30 30 60 60 60; do
         sleep $pause
+        : >"$reply"
         # The token comes through a pipe, since other users can read a command line.
         status=$(curl --silent --show-error --connect-timeout 10 --max-time 300 --output "$reply" \
             --write-out '%{http_code}' --header @<(echo "${PETROV_TOKEN:+Authorization: Bearer $PETROV_TOKEN}") \
             "$@" "$url$path") || continue
         case $status in
-        2??) cat "$reply" && return ;;
+        2??) [[ -s $reply ]] && cat "$reply" && return ;; # curl does not notice a break within the headers
         429 | 502 | 503 | 504) ;;
         *) break ;;
         esac

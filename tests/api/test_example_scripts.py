@@ -23,7 +23,7 @@ class BreakingProxy(socketserver.ThreadingTCPServer):
     def __init__(self, port):
         super().__init__(("127.0.0.1", 0), Relay)
         self.target = ("127.0.0.1", port)
-        self.fates = itertools.cycle(["lost", "whole", "cut", "whole"])
+        self.fates = itertools.cycle(["lost", "whole", "begun", "whole", "unfinished", "whole"])
         self.broken = 0
 
 
@@ -36,7 +36,7 @@ class Relay(socketserver.BaseRequestHandler):
                 if not (data := source.recv(65536)):
                     return
                 if source is service and fate != "whole":
-                    self.request.sendall(data[:-5] if fate == "cut" else b"")
+                    self.request.sendall({"lost": b"", "begun": data[:30], "unfinished": data[:-5]}[fate])
                     self.server.broken += 1
                     return
                 (self.request if source is service else service).sendall(data)

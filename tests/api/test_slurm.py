@@ -53,9 +53,10 @@ def test_the_cluster_listens_on_loopback_alone(cluster):
 
 
 def test_sixty_members_match_local_ones_despite_a_cancel_and_a_restart(cluster, on_slurm, witness, serve):
-    cells = [2, 2] if SANITIZED else [8, 8]  # a bundle takes a second or two, so the cancel falls within it
+    # A bundle takes a second or two, so the cancel falls within it.
+    cells, steps = ([2, 2], 20) if SANITIZED else ([8, 8], 80)
     study = {"job": {"exact": "sin(omega*t)*sin(pi*x)*sin(pi*y)", "probes": {"a": [0.3, 0.4]},
-                     "domain": {"cells": cells, "distortion": 0.1}, "steps": 30, "levels": 2},
+                     "domain": {"cells": cells, "distortion": 0.1}, "steps": steps, "levels": 2},
              "vary": {"/parameters/omega": list(range(1, 16)), "/p": [1, 2], "/r": [1, 2]}}
     service = on_slurm("--slurm-tasks", 2, "--slurm-partition", "main", "--slurm-account", "physics")
     posted = studies.post(service, study)
