@@ -73,7 +73,7 @@ def hard_cases(cells: int) -> dict[str, Job]:
         "D is 100 times as large along a diagonal": {"D": [[34, 33, 33], [33, 34, 33], [33, 33, 34]]},
         "cells 100 times as wide as high": {"domain": box(cells, cells, cells, box=slab)},
         "steps of 1e-9": {"T": 2e-9},
-        "steps of 1e9": {"T": 2e9},
+        "steady": {"scheme": "steady"},
     }
     common = {"domain": box(cells, cells, cells), "f": "1 + x", "p": 1, "r": 2, "steps": 2, "damping": 0}
     common |= {"solver": "iterative", "output": {"levels": "none"}}

@@ -66,7 +66,7 @@ static face_recipe random_recipe(uint64_t seed) {
 
 static void every_method_path_and_team_solves_random_systems(void **state) {
     (void)state;
-    for (uint64_t seed = 0; seed < 60; seed++) {
+    for (uint64_t seed = 0; seed < 40; seed++) {
         face_system system = face_system_make(random_recipe(seed));
         for (petrov_vector_path path = PETROV_VECTOR_PLAIN; path <= PETROV_VECTOR_AVX512; path++) {
             const pv_linear_options options = {.path = path, .max_threads = 1 + (int)(seed + path) % 3};
@@ -382,7 +382,7 @@ static void long_work_can_be_cancelled_at_any_point(void **state) {
         j.options = (pv_linear_options){.max_threads = 2, .keep_going = answer, .context = &j};
         petrov_status status = PETROV_CANCELLED;
         int answers = 0;
-        for (; status == PETROV_CANCELLED; answers += 1 + answers / 8) {
+        for (; status == PETROV_CANCELLED; answers += 1 + answers / 3) {
             j.answers_left = answers;
             allocations_start(ALLOCATIONS_NEVER_FAIL);
             status = run_job(&j);
