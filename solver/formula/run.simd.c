@@ -73,25 +73,33 @@ PV_INLINE vector undefined_with(vector a, vector b, vector result) {
     return (vector)((mask)result | (a != a) | (b != b)); // NOLINT(misc-redundant-expression)
 }
 
-/* With constant counts the compiler unrolls the terms, and keeps scales and pointers in registers. */
-PV_INLINE void sum_terms(const pv_instruction *instruction, const chunk *c, int singles, int pairs,
-                         bool weighted) {
-    const double *scalars = c->frame->scalars;
-    const vector offset = spread(scalars[instruction->offset]), *in[PV_MAX_INPUTS];
-    vector scales[PV_MAX_TERMS + 1], *out = array_at(c, instruction->out);
-#pragma GCC unroll 8
-    for (int k = 0; k < singles + pairs + weighted; k++)
-        scales[k] = spread(scalars[instruction->scales[k]]);
-#pragma GCC unroll 9
-    for (int k = 0; k < singles + 2 * pairs + weighted; k++)
-        in[k] = array_at(c, instruction->in[k]);
-    const ptrdiff_t length = c->length;
+/* Clang needs no telling, and would unroll before it knows the counts. */
+#ifdef __clang__
+#define UNROLLED
+#else
+#define UNROLLED _Pragma("GCC unroll 9")
+#endif
+
+typedef struct {
+    double offset, scales[PV_MAX_TERMS + 1];
+    const vector *in[PV_MAX_INPUTS];
+    vector *out;
+    ptrdiff_t length;
+} sum_operands;
+
+/* With constant counts the compiler unrolls the terms, and keeps scales and pointers in registers: by
+ * `restrict`, no store changes them. */
+PV_INLINE void sum_terms(const sum_operands *restrict operands, int singles, int pairs, bool weighted) {
+    const vector offset = spread(operands->offset), *const *in = operands->in;
+    const double *scales = operands->scales;
+    const ptrdiff_t length = operands->length;
+    vector *out = operands->out;
     for (ptrdiff_t i = 0; i < length; i++) {
         vector sum = offset;
-#pragma GCC unroll 4
+        UNROLLED
         for (int k = 0; k < singles; k++)
             sum += scales[k] * in[k][i];
-#pragma GCC unroll 4
+        UNROLLED
         for (int k = 0; k < pairs; k++)
             sum += scales[singles + k] * in[singles + 2 * k][i] * in[singles + 2 * k + 1][i];
         if (weighted)
@@ -102,11 +110,11 @@ PV_INLINE void sum_terms(const pv_instruction *instruction, const chunk *c, int 
 
 #define SUM_CASE(singles, pairs)                                                                             \
     case (singles) * (PV_MAX_TERMS + 1) + (pairs):                                                           \
-        sum_terms(instruction, c, singles, pairs, weighted);                                                 \
+        sum_terms(operands, singles, pairs, weighted);                                                       \
         break
 
-PV_INLINE void run_sum(const pv_instruction *instruction, const chunk *c, bool weighted) {
-    switch (instruction->singles * (PV_MAX_TERMS + 1) + instruction->pairs) {
+PV_INLINE void pick_sum(const sum_operands *restrict operands, int singles, int pairs, bool weighted) {
+    switch (singles * (PV_MAX_TERMS + 1) + pairs) {
         SUM_CASE(0, 0);
         SUM_CASE(0, 1);
         SUM_CASE(0, 2);
@@ -123,6 +131,22 @@ PV_INLINE void run_sum(const pv_instruction *instruction, const chunk *c, bool w
         SUM_CASE(3, 1);
         SUM_CASE(4, 0);
     }
+}
+
+static void run_sum(const pv_instruction *instruction, const chunk *c) {
+    const double *scalars = c->frame->scalars;
+    sum_operands operands; /* clearing it would cost as much as a short loop */
+    operands.offset = scalars[instruction->offset];
+    operands.out = array_at(c, instruction->out);
+    operands.length = c->length;
+    for (int k = 0; k <= PV_MAX_TERMS; k++)
+        operands.scales[k] = scalars[instruction->scales[k]];
+    for (int k = 0; k < instruction->input_count; k++)
+        operands.in[k] = array_at(c, instruction->in[k]);
+    if (instruction->action == PV_DO_WEIGHTED_SUM)
+        pick_sum(&operands, instruction->singles, instruction->pairs, true);
+    else
+        pick_sum(&operands, instruction->singles, instruction->pairs, false);
 }
 
 #ifdef HAS_MVEC
@@ -240,10 +264,8 @@ static void run_chunk(const pv_code *code, const chunk *c) {
          instruction < code->instructions + code->count; instruction++)
         switch (instruction->action) {
         case PV_DO_SUM:
-            run_sum(instruction, c, false);
-            break;
         case PV_DO_WEIGHTED_SUM:
-            run_sum(instruction, c, true);
+            run_sum(instruction, c);
             break;
         case PV_DO_FUNCTION:
             apply_function(instruction->expression.op, c->frame->scalars[instruction->scales[0]],
