@@ -142,13 +142,13 @@ typedef struct {
 
 typedef struct petrov_value {
     petrov_value_kind kind;
+    int count; /* of `items` */
     double number;
     const char *formula;
     petrov_function function;
     void *context;
     const petrov_grid *grid;
     const petrov_table *table;
-    int count;                        /* of `items` */
     const struct petrov_value *items; /* by region; the diagonal; or the matrix by rows */
     const char *const *names;         /* by region: a name, a tag or "default" for each item */
 } petrov_value;
