@@ -21,7 +21,7 @@ static void add_multiple(int count, double factor, const double *from, double *t
 
 /* Gauss-Jordan elimination with row pivoting. */
 void pv_dense_invert(int size, double *matrix) {
-    int pivots[PV_MAX_DENSE_SIZE];
+    int pivots[PV_MAX_DENSE_SIZE] = {0};
     for (int k = 0; k < size; k++) {
         pivots[k] = k;
         for (int i = k + 1; i < size; i++)
@@ -41,7 +41,7 @@ void pv_dense_invert(int size, double *matrix) {
             add_multiple(size, -factor, row, matrix + i * size);
         }
     }
-    for (int k = size - 1; k >= 0; k--)
+    for (int k = size; k-- > 0;)
         swap_entries(matrix + k, matrix + pivots[k], size, size);
 }
 

@@ -110,9 +110,7 @@ static petrov_status prepare_group(pv_boundary *boundary, pv_space *space, pv_fa
                                    petrov_error *error) {
     const pv_condition *condition = group->condition;
     const bool transfer = condition->kind == PETROV_CONDITION_TRANSFER;
-    double constant = 1;
-    const bool vanishes =
-        pv_graph_constant(space->model->graph, condition->g.node, &constant) && constant == 0;
+    const bool vanishes = pv_is_zero(space->model, condition->g.node);
     boundary->homogeneous &= vanishes;
     boundary->imposes_flux |= !vanishes && condition->kind == PETROV_CONDITION_FLUX;
     group->settled = group->count == 0 || vanishes;

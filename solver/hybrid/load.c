@@ -7,9 +7,8 @@
 
 static petrov_status prepare_f(pv_load *source, pv_space *space, double steps, petrov_error *error) {
     const pv_model *model = space->model;
-    double constant = 1;
     source->f.space = space;
-    source->vanishes = pv_graph_constant(model->graph, model->f.node, &constant) && constant == 0;
+    source->vanishes = pv_is_zero(model, model->f.node);
     if (source->vanishes)
         return PETROV_OK;
     const bool moves = steps > 0 && pv_graph_depends(model->graph, model->f.node) & PV_ON_TIME;

@@ -25,11 +25,6 @@ bool pv_has_even_coefficients(const pv_model *model) {
     return !(depends & PV_ON_SPACE);
 }
 
-bool pv_has_reaction(const pv_model *model) {
-    double constant = 1;
-    return !pv_graph_constant(model->graph, model->reaction, &constant) || constant != 0;
-}
-
 size_t pv_operator_size(size_t u_size, size_t q_size, size_t trace_size, bool has_reaction) {
     return u_size * ((1 + has_reaction) * u_size + trace_size + 3) + q_size * (u_size - 1 + trace_size);
 }
@@ -95,8 +90,9 @@ static petrov_status blame_batch(const pv_operators *operators, int index, petro
 
 petrov_status pv_operators_create(pv_operators *operators, pv_space *space, const pv_boundary *boundary,
                                   petrov_error *error) {
-    *operators =
-        (pv_operators){.space = space, .boundary = boundary, .has_reaction = pv_has_reaction(space->model)};
+    *operators = (pv_operators){.space = space,
+                                .boundary = boundary,
+                                .has_reaction = !pv_is_zero(space->model, space->model->reaction)};
     pv_node nodes[MAX_COEFFICIENTS];
     const pv_sampler_request request = {.nodes = nodes,
                                         .count = list_coefficients(space->model, nodes),

@@ -50,7 +50,7 @@ petrov_status pv_operators_create(pv_operators *operators, pv_space *space, cons
 
 /* Whether twin cells have the same operator. */
 bool pv_has_even_coefficients(const pv_model *model);
-bool pv_has_reaction(const pv_model *model);
+/* In lanes. */
 size_t pv_operator_size(size_t u_size, size_t q_size, size_t trace_size, bool has_reaction);
 
 PV_INLINE pv_operator pv_operator_of(const pv_operators *operators, int batch) {

@@ -7,11 +7,6 @@
 
 static const pv_instant ORIGIN = {0, 0};
 
-static bool is_zero(const pv_model *model, pv_node node) {
-    double constant = 1;
-    return pv_graph_constant(model->graph, node, &constant) && constant == 0;
-}
-
 static petrov_status prepare(pv_projection *projection, pv_space *space, const pv_sampler_request *request,
                              pv_pool *pool, petrov_error *error) {
     PV_TRY(pv_sampler_create(&projection->data, space, request, pool, error));
@@ -35,7 +30,7 @@ static petrov_status read_data(pv_projection *projection, pv_task *task, int out
 
 petrov_status pv_project_start_value(pv_stepper *stepper, pv_space *space, petrov_error *error) {
     const pv_model *model = space->model;
-    if (is_zero(model, model->u0.node))
+    if (pv_is_zero(model, model->u0.node))
         return PETROV_OK;
     const pv_sampler_request request = {.nodes = (pv_node[]){model->u0.node, model->storage},
                                         .count = 2,
@@ -111,7 +106,7 @@ petrov_status pv_project_start_flux(pv_stepper *stepper, pv_space *space, const 
                                     petrov_error *error) {
     bool vanishes = !stepper->boundary.imposes_flux;
     for (int axis = 0; axis < space->dimension; axis++)
-        vanishes &= is_zero(space->model, space->model->q0[axis].node);
+        vanishes &= pv_is_zero(space->model, space->model->q0[axis].node);
     if (vanishes)
         return PETROV_OK;
     static const pv_scheme AT_START = {.stage_count = 1, .boundary = {.count = 1, .to_stage = {{1}}}};

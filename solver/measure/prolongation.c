@@ -74,7 +74,7 @@ const double *pv_prolongation_to(pv_prolongations *known, petrov_shape shape, co
         pv_pool_take(pool, 1, sizeof *entry + sizeof(double) * (u_entries + size * size));
     if (!known->inverse_mass[shape] && rule)
         known->inverse_mass[shape] = invert_flux_mass(element, rule, pool);
-    const bool failed = temporary.failed || pool->failed;
+    const bool failed = !rule || temporary.failed || pool->failed;
     if (!failed) {
         entry->older = known->newest;
         entry->shape = shape;

@@ -114,7 +114,8 @@ static bool measure_in_time(search *state, int points) {
     const pv_sampler *sampler = state->trial.sampler;
     const int r = state->space->model->problem->r;
     const pv_line_rule rule = pv_gauss(points);
-    double legendre[MOST_TIME_POINTS][PETROV_MAX_R + 1], remainder[MOST_TIME_POINTS * MOST_TIME_POINTS];
+    double legendre[MOST_TIME_POINTS][PETROV_MAX_R + 1] = {{0}},
+                                                     remainder[MOST_TIME_POINTS * MOST_TIME_POINTS];
     for (int k = 0; k < points; k++)
         pv_legendre(r, rule.points[k], legendre[k]);
     for (int k = 0; k < points * points; k++) {

@@ -68,6 +68,11 @@ petrov_status pv_space_create(pv_space *space, const pv_model *model, const petr
                               const pv_host *host, petrov_error *error);
 void pv_space_free(pv_space *space);
 
+PV_INLINE bool pv_is_zero(const pv_model *model, pv_node node) {
+    double constant = 1;
+    return pv_graph_constant(model->graph, node, &constant) && constant == 0;
+}
+
 /* Whether the domain's cells are translates of a few, on every level. */
 bool pv_domain_has_twins(const petrov_domain *domain);
 

@@ -121,7 +121,7 @@ bool pv_number_unknowns(pv_space *space) {
     space->sides = take_unset(&space->pool, 2 * faces * space->face_size);
     int32_t(*unknowns)[PV_LANES] =
         take_unset(&space->pool, (size_t)space->batch_count * space->trace_size * PV_LANES);
-    if (space->pool.failed)
+    if (!state.blocks || !state.cell_blocks || !state.block_corners || !space->sides || !unknowns)
         return false;
     for (int index = 0; index < space->batch_count; index++) {
         space->batches[index].unknowns = unknowns + (size_t)index * space->trace_size;

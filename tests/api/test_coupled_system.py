@@ -95,8 +95,9 @@ def test_the_fast_path_finds_the_coupled_solution(shapes, counts, scheme, r, p, 
 
 @pytest.mark.parametrize("shape, counts, distortion, k, omega, r, p", [
     ("quad", (1, 1), 0, 9, 30, 2, 2), ("quad", (3, 3), 0.3, 2, 2, 2, 2), ("quad", (4, 4), 0.3, 3, 9, 1, 0),
-    ("quad", (4, 4), 0.3, 1, 0.2, 2, 1), ("triangle", (1, 1), 0, 7, 25, 1, 1), ("hex", (2, 1, 1), 0.2, 4, 9, 1, 1)])
-def test_default_quadrature_is_within_half_a_per_cent_on_coarse_meshes(shape, counts, distortion, k, omega, r, p):
+    ("quad", (4, 4), 0.3, 1, 0.2, 2, 1), ("triangle", (1, 1), 0, 7, 25, 1, 1),
+    ("hex", (2, 1, 1), 0.2, 4, 9, 1, 1)])
+def test_default_quadrature_is_converged_on_coarse_meshes(shape, counts, distortion, k, omega, r, p):
     d = len(counts)
     phase = f"({k}*x+{k}*y/2+{omega}*t)"
     exact, square = f"sin{phase}", 1.25 * k * k

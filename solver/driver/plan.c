@@ -1,13 +1,13 @@
-#include "study/plan.h"
+#include "driver/plan.h"
 
 #include <math.h>
 
+#include "driver/frames.h"
 #include "measure/norms.h"
 #include "output/field.h"
 #include "problem/limits.h"
 #include "problem/orders.h"
 #include "problem/steps.h"
-#include "study/frames.h"
 
 static const double PROCESS_BYTES = 16e6;
 static const double MARGIN = 1.15;           /* for the allocator, and for small arrays left out below */
@@ -155,8 +155,9 @@ static double operator_entries(const outline *level) {
     double own = level->cells;
     if (pv_domain_has_twins(&problem->domain) && (!level->model || pv_has_even_coefficients(level->model)))
         own = fmin(own, has_condition(problem, PETROV_CONDITION_TRANSFER) ? level->counts.boundary_faces : 0);
-    return (own + PV_LANES) * (double)pv_operator_size(level->u_size, level->q_size, level->trace_size,
-                                                       level->model && pv_has_reaction(level->model));
+    return (own + PV_LANES) *
+           (double)pv_operator_size(level->u_size, level->q_size, level->trace_size,
+                                    level->model && !pv_is_zero(level->model, level->model->reaction));
 }
 
 static double comparison_bytes(const outline *level, int row) {
@@ -176,7 +177,8 @@ static double state_bytes(const outline *level, int threads) {
                  unknowns = level->q_size + level->u_size + level->trace_size;
     const int record = pv_record_size((int)stages, level->u_size, level->trace_size);
     const double per_cell = (PV_FIRST_STAGE_SLOT + stages) * (level->u_size + level->q_size) + level->u_size +
-                            (stages + 0.5) * level->trace_size + record * pv_window_capacity(level->cells, record, level->steps);
+                            (stages + 0.5) * level->trace_size +
+                            record * pv_window_capacity(level->cells, record, level->steps);
     const double per_face = level->face_size * (1 + 2.5 * stages) + 4;
     const double per_boundary_face =
         level->face_size * PV_MAX_STAGES + 4 * pow(level->points, 1 - 1.0 / level->dimension);

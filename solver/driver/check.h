@@ -1,6 +1,6 @@
 /* From a problem to a model that is known to fit. */
-#ifndef PV_STUDY_CHECK_H
-#define PV_STUDY_CHECK_H
+#ifndef PV_DRIVER_CHECK_H
+#define PV_DRIVER_CHECK_H
 
 #include "problem/model.h"
 

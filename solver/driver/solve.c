@@ -5,9 +5,9 @@
 #include <time.h>
 
 #include "base/error.h"
+#include "driver/check.h"
+#include "driver/level.h"
 #include "problem/orders.h"
-#include "study/check.h"
-#include "study/level.h"
 
 typedef struct {
     pv_pool pool;
@@ -83,7 +83,8 @@ static petrov_status advance_level(study *run, int row, int64_t limit, petrov_er
     const int64_t left = level->steps_left;
     PV_TRY(pv_level_advance(level, limit, row + 1 < run->plan.level_count ? level + 1 : NULL, error));
     run->seconds[row] += now() - before;
-    run->work += level->plan.seconds * (double)(left - level->steps_left) / fmax((double)level->plan.size.steps, 1);
+    run->work +=
+        level->plan.seconds * (double)(left - level->steps_left) / fmax((double)level->plan.size.steps, 1);
     return report_progress(run) ? PETROV_OK : pv_stopped(error);
 }
 
@@ -126,7 +127,7 @@ static petrov_status run_one_by_one(study *run, petrov_error *error) {
     for (int row = 0; row < run->plan.level_count; row++) {
         PV_TRY(start_level(run, row, error));
         while (run->levels[row].steps_left > 0)
- PV_TRY(advance_level(run, row, INT64_MAX, error));
+            PV_TRY(advance_level(run, row, INT64_MAX, error));
         fill_row(run, row, &run->levels[row], PETROV_REFERENCE_EXACT);
         pv_level_free(&run->levels[row]);
         PV_TRY(deliver_row(run, row, error));
@@ -137,7 +138,8 @@ static petrov_status run_one_by_one(study *run, petrov_error *error) {
 /* How many of its own steps a level is behind the one before. */
 static int64_t lag(const study *run, int row) {
     const pv_level *level = &run->levels[row];
-    return level->steps_left - (row > 0 ? level[-1].steps_left << (level->id.time_halvings - level[-1].id.time_halvings) : 0);
+    return level->steps_left -
+           (row > 0 ? level[-1].steps_left << (level->id.time_halvings - level[-1].id.time_halvings) : 0);
 }
 
 /* A level stays within the step of the one before, and keeps its own step until the next has caught up. */

@@ -1,12 +1,12 @@
 /* One level of a study: its mesh, its march through time, and what is measured on the way. */
-#ifndef PV_STUDY_LEVEL_H
-#define PV_STUDY_LEVEL_H
+#ifndef PV_DRIVER_LEVEL_H
+#define PV_DRIVER_LEVEL_H
 
+#include "driver/frames.h"
+#include "driver/plan.h"
 #include "measure/norms.h"
 #include "measure/rounding.h"
 #include "measure/summary.h"
-#include "study/frames.h"
-#include "study/plan.h"
 
 typedef struct {
     const pv_model *model;
@@ -23,7 +23,7 @@ typedef struct {
     int summarized; /* the first step of the window that gets a summary */
     pv_stepper stepper;
 
-    bool measured; /* against the exact solution, or against the level before */
+    bool measured;      /* against the exact solution, or against the level before */
     bool near_rounding; /* is what was measured */
     pv_norms norms;
     pv_rounding rounding;
@@ -45,8 +45,8 @@ typedef struct {
 petrov_status pv_level_start(pv_level *level, const pv_level_context *context, int row,
                              const pv_level *coarser, petrov_error *error);
 
-/* Takes one step or more, but at most `limit`, while there are steps left. `finer` is the level measured against this
- * one, or NULL. */
+/* Takes one step or more, but at most `limit`, while there are steps left. `finer` is the level measured
+ * against this one, or NULL. */
 petrov_status pv_level_advance(pv_level *level, int64_t limit, const pv_level *finer, petrov_error *error);
 
 /* After the last step: the level's row, without errors, orders and seconds. */

@@ -1,4 +1,4 @@
-#include "study/frames.h"
+#include "driver/frames.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* Handing out a level's fields at the times that the problem asks for. */
-#ifndef PV_STUDY_FRAMES_H
-#define PV_STUDY_FRAMES_H
+#ifndef PV_DRIVER_FRAMES_H
+#define PV_DRIVER_FRAMES_H
 
 #include "hybrid/step.h"
 

@@ -1,6 +1,6 @@
 /* What a problem will take, from its sizes alone, and the linear solver that suits each level. */
-#ifndef PV_STUDY_PLAN_H
-#define PV_STUDY_PLAN_H
+#ifndef PV_DRIVER_PLAN_H
+#define PV_DRIVER_PLAN_H
 
 #include "linear/linear.h"
 #include "problem/model.h"

@@ -1,9 +1,9 @@
-#include "study/check.h"
+#include "driver/check.h"
 
 #include <stdio.h>
 
 #include "base/error.h"
-#include "study/plan.h"
+#include "driver/plan.h"
 
 static petrov_status refuse_size(const petrov_options *options, const petrov_plan *plan, int fitting,
                                  petrov_error *error) {

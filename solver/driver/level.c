@@ -1,4 +1,4 @@
-#include "study/level.h"
+#include "driver/level.h"
 
 #include <math.h>
 #include <string.h>
@@ -57,8 +57,7 @@ static petrov_status project_flux(pv_level *level, petrov_error *error) {
     const bool needed = scheme_of(level, level->coming)->kind == PETROV_SCHEME_CGP;
     if (!needed && !level->frames.field)
         return PETROV_OK;
-    const petrov_status status =
-        pv_project_start_flux(&level->stepper, &level->space, level->coming, error);
+    const petrov_status status = pv_project_start_flux(&level->stepper, &level->space, level->coming, error);
     if (status != PETROV_INVALID || needed)
         return status;
     /* dG never reads Q(0), so an inflow such as 1 / sqrt(t) is no fault: the first frame shows no flux. */
@@ -176,7 +175,8 @@ static petrov_status report_step(pv_level *level, int step, petrov_error *error)
 }
 
 petrov_status pv_level_advance(pv_level *level, int64_t limit, const pv_level *finer, petrov_error *error) {
-    /* Nothing is known of the error before the first step, and with factors at hand one more solve is cheap. */
+    /* Nothing is known of the error before the first step, and with factors at hand one more solve is cheap.
+     */
     const bool first = !level->stepper.solution.scheme && level->plan.method == PV_LINEAR_DIRECT;
     const bool careful = first || level->near_rounding || (finer && finer->near_rounding);
     int count = 0;
