@@ -52,7 +52,7 @@ MALFORMED = [
     ({"r": True}, "/r", "not true"),
     ({"steps": 0.01}, "/steps", "number of steps"),
     ({"levels": []}, "/levels", "rising list"),
-    ({"levels": 100, "refine": "space"}, "/levels", "finest level that fits"),
+    ({"levels": 100}, "/levels", "finest level that fits"),
     ({"scheme": "stedy"}, "/scheme", 'did you mean "steady"'),
     ({"norms": ["u_L2L2", "u_L2L2"]}, "/norms/1", "twice"),
     ({"f": [1, 2]}, "/f", "a number, a formula"),
