@@ -274,8 +274,11 @@ static bool check_value(scanner *in);
 /* A list or an object, which `closer` ends. */
 static bool check_members(scanner *in, char closer) {
     const bool object = closer == '}';
-    if (++in->depth > TEXT_MAX_DEPTH)
-        return FAIL(in, in->at, "lists and objects are nested more than %d deep", TEXT_MAX_DEPTH);
+    if (++in->depth > TEXT_MAX_DEPTH) {
+        FAIL(in, in->at, "lists and objects are nested more than %d deep", TEXT_MAX_DEPTH);
+        in->fault->kind = TEXT_TOO_LARGE;
+        return false;
+    }
     if (object ? !within_limit(in, ++in->objects, TEXT_MAX_OBJECTS, "objects")
                : !within_limit(in, ++in->lists, TEXT_MAX_LISTS, "lists"))
         return false;

@@ -91,7 +91,7 @@ def test_hostile_sizes_are_refused_under_a_cap_on_memory_and_time(serve):
     service = serve("--workers", 1, preexec_fn=cap)
     doubling = {"a0": "x", **{f"a{n + 1}": f"sin(a{n}) + cos(a{n})" for n in range(200)}}
     for body in ("[" * 10**6, '{"a":' * 10**5, "[" + "[]," * 3 * 10**6 + "[]]"):
-        assert service.post("/v1/jobs", body).status in (400, 413)
+        assert service.post("/v1/jobs", body).status == 413
     for job in (
         {"f": "(" * 10**5 + "x" + ")" * 10**5},
         {"f": "x+" * 10**6 + "x"},

@@ -138,6 +138,7 @@ static void limits_hold_exactly(void **state) {
     assert_true(reads_repeated("", "[", "]", TEXT_MAX_DEPTH, &fault));
     assert_false(reads_repeated("", "[", "]", TEXT_MAX_DEPTH + 1, &fault));
     assert_non_null(strstr(fault.detail, "nested"));
+    assert_int_equal(fault.kind, TEXT_TOO_LARGE);
     assert_true(reads_repeated("[0", ",{}", "", TEXT_MAX_OBJECTS, &fault));
     assert_false(reads_repeated("[0", ",{}", "", TEXT_MAX_OBJECTS + 1, &fault));
     assert_int_equal(fault.kind, TEXT_TOO_LARGE);
