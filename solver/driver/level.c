@@ -124,7 +124,7 @@ petrov_status pv_level_start(pv_level *level, const pv_level_context *context, i
     const double steps = (double)level->plan.size.steps;
     PV_TRY(pv_mesh_of_domain(&problem->domain, level->id.space_halvings, &level->mesh, error));
     PV_TRY(pv_space_create(&level->space, model, level->mesh, context->host, error));
-    PV_TRY(pv_stepper_create(&level->stepper, &level->space, steps, pv_most_stages(problem), error));
+    PV_TRY(pv_stepper_create(&level->stepper, &level->space, steps, pv_most_stages(problem, model), error));
     level->stepper.systems.method = level->plan.method;
     level->stepper.systems.capacity = level->plan.kept_systems;
     level->frames.stepper = &level->stepper;

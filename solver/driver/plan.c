@@ -10,7 +10,7 @@
 #include "problem/steps.h"
 
 static const double PROCESS_BYTES = 16e6;
-static const double MARGIN = 1.15;           /* for the allocator, and for small arrays left out below */
+static const double MARGIN = 1.08;           /* for the allocator, and for small arrays left out below */
 static const double LARGEST_FACTORS = 4e9;   /* bytes; beyond them `auto` iterates */
 static const double DIRECT_PREFERENCE = 1.5; /* a direct solve cannot stall, so it may be this much slower */
 static const double SECONDS_PER_ENTRY = 5e-10, SECONDS_PER_POINT = 1.5e-9;
@@ -25,8 +25,16 @@ typedef struct {
     double cells, dofs, blocks, steps, points;
 } outline;
 
-int pv_most_stages(const petrov_problem *problem) {
-    return problem->scheme == PETROV_SCHEME_STEADY ? 1 : problem->r + 1;
+static bool may_damp(const petrov_problem *problem, const pv_model *model) {
+    return problem->scheme == PETROV_SCHEME_CGP && model && (model->damping > 0 || model->watch_count > 0);
+}
+
+static int usual_stages(const petrov_problem *problem) {
+    return problem->scheme == PETROV_SCHEME_STEADY ? 1 : problem->r + (problem->scheme == PETROV_SCHEME_DG);
+}
+
+int pv_most_stages(const petrov_problem *problem, const pv_model *model) {
+    return usual_stages(problem) + may_damp(problem, model);
 }
 
 static bool has_condition(const petrov_problem *problem, petrov_condition_kind kind) {
@@ -96,11 +104,8 @@ static pv_linear_cost matrix_cost(const outline *level, pv_linear_method method,
 
 static systems_cost cost_of_systems(const outline *level, pv_linear_method method) {
     const petrov_problem *problem = level->problem;
-    const bool steady = problem->scheme == PETROV_SCHEME_STEADY,
-               continuous = problem->scheme == PETROV_SCHEME_CGP;
-    const bool damped =
-        continuous && level->model && (level->model->damping > 0 || problem->condition_count > 0);
-    const int stages = pv_most_stages(problem) - continuous, widest = stages + damped;
+    const bool steady = problem->scheme == PETROV_SCHEME_STEADY, damped = may_damp(problem, level->model);
+    const int stages = usual_stages(problem), widest = stages + damped;
     const int pairs = stages / 2, widest_pairs = widest / 2;
     const pv_linear_cost real = matrix_cost(level, method, false), pair = matrix_cost(level, method, true);
     const double bytes = widest_pairs * pair.matrix_bytes + widest % 2 * real.matrix_bytes;
@@ -164,7 +169,7 @@ static double comparison_bytes(const outline *level, int row) {
     if (row == 0 || level->problem->exact.kind != PETROV_UNSET)
         return 0;
     const int halvings = level->id.space_halvings - pv_problem_level(level->problem, row - 1).space_halvings;
-    const double slots = PV_FIRST_STAGE_SLOT + pv_most_stages(level->problem);
+    const double slots = PV_FIRST_STAGE_SLOT + pv_most_stages(level->problem, level->model);
     if (!pv_compares_coefficients(level->problem, level->dimension, halvings))
         return level->cells * level->points *
                (sizeof(pv_location) + sizeof(double) * slots * (level->dimension + 2));
@@ -173,7 +178,7 @@ static double comparison_bytes(const outline *level, int row) {
 }
 
 static double state_bytes(const outline *level, int threads) {
-    const double stages = pv_most_stages(level->problem),
+    const double stages = pv_most_stages(level->problem, level->model),
                  unknowns = level->q_size + level->u_size + level->trace_size;
     const int record = pv_record_size((int)stages, level->u_size, level->trace_size);
     const double per_cell = (PV_FIRST_STAGE_SLOT + stages) * (level->u_size + level->q_size) + level->u_size +
@@ -202,7 +207,7 @@ static double start_bytes(const outline *level) {
 static double cell_seconds(const outline *level) {
     const double entries = (double)pv_operator_size(level->u_size, level->q_size, level->trace_size, false);
     const bool measured = level->problem->exact.kind != PETROV_UNSET || level->problem->level_count > 1;
-    const double stages = pv_most_stages(level->problem),
+    const double stages = pv_most_stages(level->problem, level->model),
                  samples = stages * (1 + measured * (level->dimension + 2));
     const double per_step = SECONDS_PER_ENTRY * entries + SECONDS_PER_POINT * level->points * samples;
     return level->cells * (fmax(level->steps, 1) * per_step + 5e-6) +

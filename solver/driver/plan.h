@@ -24,6 +24,6 @@ int pv_plan_study(const petrov_problem *problem, const pv_model *model, const pe
                   petrov_plan *plan);
 
 /* The stages of the problem's widest scheme. */
-int pv_most_stages(const petrov_problem *problem);
+int pv_most_stages(const petrov_problem *problem, const pv_model *model);
 
 #endif
