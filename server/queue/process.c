@@ -1,8 +1,9 @@
 #include "queue/process.h"
 
+#include "base/child.h"
+
 #include <errno.h>
 #include <signal.h>
-#include <spawn.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -13,7 +14,7 @@ static int spawn(pid_t *pid, int socket, int board, int lock) {
     char parent[32], board_option[32];
     snprintf(parent, sizeof parent, "--parent=%d", (int)getpid());
     snprintf(board_option, sizeof board_option, "--board=%d", board);
-    char *arguments[] = {program_invocation_name, "worker", parent, board_option, NULL};
+    const char *arguments[] = {program_invocation_name, "worker", parent, board_option, NULL};
 
     posix_spawn_file_actions_t files;
     posix_spawn_file_actions_init(&files);
@@ -22,19 +23,8 @@ static int spawn(pid_t *pid, int socket, int board, int lock) {
     posix_spawn_file_actions_adddup2(&files, board, board); /* onto itself: clears close-on-exec */
     posix_spawn_file_actions_adddup2(&files, lock, lock);
 
-    /* In a group of its own, so that Ctrl-C reaches the daemon alone. */
-    posix_spawnattr_t attributes;
-    sigset_t none;
-    sigemptyset(&none);
-    posix_spawnattr_init(&attributes);
-    posix_spawnattr_setsigmask(&attributes, &none);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETPGROUP);
-
     /* This very program, even after an upgrade has replaced its file. */
-    int error = posix_spawn(pid, "/proc/self/exe", &files, &attributes, arguments, environ);
-    posix_spawnattr_destroy(&attributes);
-    posix_spawn_file_actions_destroy(&files);
-    return error;
+    return child_start(pid, "/proc/self/exe", arguments, environ, &files);
 }
 
 bool process_start(worker_process *process, int board, int lock) {
@@ -79,10 +69,8 @@ bool process_receive(worker_process *process) {
 }
 
 int process_end(worker_process *process) {
-    int status = 0;
     kill(process->pid, SIGKILL);
-    while (waitpid(process->pid, &status, 0) < 0 && errno == EINTR)
-        continue;
+    int status = child_wait(process->pid);
     close(process->socket);
     buffer_free(&process->orders);
     buffer_free(&process->events);

@@ -1,5 +1,6 @@
 #include "slurm/command.h"
 
+#include "base/child.h"
 #include "base/clock.h"
 #include "text/unicode.h"
 
@@ -7,7 +8,6 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
-#include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -55,18 +55,7 @@ static int spawn(pid_t *pid, const char *const *arguments, int output, int error
     posix_spawn_file_actions_adddup2(&files, output, STDOUT_FILENO);
     posix_spawn_file_actions_adddup2(&files, errors, STDERR_FILENO);
     posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-
-    /* In a group of its own, so that Ctrl-C reaches the daemon alone. */
-    posix_spawnattr_t attributes;
-    sigset_t none;
-    sigemptyset(&none);
-    posix_spawnattr_init(&attributes);
-    posix_spawnattr_setsigmask(&attributes, &none);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETPGROUP);
-
-    int error = posix_spawnp(pid, arguments[0], &files, &attributes, (char *const *)arguments, variables);
-    posix_spawnattr_destroy(&attributes);
-    posix_spawn_file_actions_destroy(&files);
+    int error = child_start(pid, arguments[0], arguments, variables, &files);
     free(variables);
     return error;
 }
@@ -117,9 +106,7 @@ command_result command_run(const char *const *arguments, command_waiter waiter, 
     if (!collect(pipes, (buffer *[]){output, &errors}, waiter))
         kill(pid, SIGKILL);
     close_ends(pipes, 0);
-    int status = 0;
-    while (waitpid(pid, &status, 0) < 0 && errno == EINTR)
-        continue;
+    int status = child_wait(pid);
 
     bool finished = WIFEXITED(status) && !output->failed;
     if (errors.size)
