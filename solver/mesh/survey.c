@@ -16,7 +16,7 @@ static const double COINCIDENT = 1e-6;
 static const double BEYOND = 1e-3, DEEP = 1e-3;
 
 /* The searches stop after so many tries, so that no mesh makes them quadratic. */
-enum { TRIES_PER_FACE = 25, SPARE_TRIES = 10000000 };
+enum { TRIES_PER_FACE = 25, SPARE_TRIES = 1000000 };
 
 static int32_t root_of(int32_t *parents, int32_t cell) {
     while (parents[cell] != cell)
