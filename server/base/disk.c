@@ -105,6 +105,35 @@ bool disk_map(const char *path, disk_mapping *mapping) {
     return file >= 0 && close_after(file, disk_map_descriptor(file, mapping));
 }
 
+static bool load_descriptor(int descriptor, disk_mapping *mapping) {
+    struct stat status;
+    if (fstat(descriptor, &status) != 0)
+        return false;
+    if (status.st_size == 0)
+        return true;
+    char *bytes = mmap(NULL, status.st_size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (bytes == MAP_FAILED)
+        return false;
+    *mapping = (disk_mapping){bytes, status.st_size};
+    for (size_t done = 0; done < mapping->size;) {
+        ssize_t size = read(descriptor, bytes + done, mapping->size - done);
+        if (size == 0)
+            errno = EIO;
+        if (size <= 0 && errno != EINTR) {
+            disk_unmap(mapping);
+            return false;
+        }
+        done += size > 0 ? size : 0;
+    }
+    return true;
+}
+
+bool disk_load(const char *path, disk_mapping *mapping) {
+    *mapping = (disk_mapping){"", 0};
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    return file >= 0 && close_after(file, load_descriptor(file, mapping));
+}
+
 void disk_unmap(disk_mapping *mapping) {
     if (mapping->size)
         munmap((void *)mapping->bytes, mapping->size);

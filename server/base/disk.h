@@ -33,6 +33,9 @@ typedef struct {
 
 bool disk_map_descriptor(int descriptor, disk_mapping *mapping);
 bool disk_map(const char *path, disk_mapping *mapping);
+/* A copy in place of a map: a file that is cut short, or a failing disk, then gives an error and no signal.
+ */
+bool disk_load(const char *path, disk_mapping *mapping);
 void disk_unmap(disk_mapping *mapping);
 
 /* Whether an errno value means that there is no room: on the disk, in a quota or under a file size limit. */

@@ -1,6 +1,7 @@
 /* A stored frame as JSON, with the nodes and cells of its VTK file. */
 #include <inttypes.h>
 
+#include "field/guard.h"
 #include "field/mesh_document.h"
 #include "field/source.h"
 
@@ -9,6 +10,7 @@ static const char *const KEYS[LIST_COUNT] = {"points", "cells", "shapes", "regio
 
 typedef struct {
     field_stream stream;
+    field_address address; /* while it is opened */
     petrov_field *field;
     petrov_field_info info;
     list_kind list;
@@ -74,6 +76,18 @@ static void release(field_stream *stream) {
     petrov_field_free(((json_source *)stream)->field);
 }
 
+static petrov_status begin(field_stream *stream, petrov_error *error) {
+    json_source *source = (json_source *)stream;
+    const field_address at = source->address;
+    const petrov_status status = petrov_field_load(at.folder, at.level, at.frame, &source->field, error);
+    if (status != PETROV_OK)
+        return status;
+    source->info = petrov_field_describe(source->field);
+    buffer_printf(&stream->text, "{\"level\":%d,\"frame\":%d,\"time\":%.17g,\"dimension\":%d,\"degree\":%d",
+                  at.level, at.frame, source->info.t, source->info.dimension, source->info.degree);
+    return PETROV_OK;
+}
+
 petrov_status field_open_json(const char *folder, int level, int frame, field_stream **stream,
                               petrov_error *error) {
     json_source *source = field_stream_create(
@@ -81,12 +95,6 @@ petrov_status field_open_json(const char *folder, int level, int frame, field_st
         (field_stream){.make_piece = make_piece, .release = release, .size = FIELD_SIZE_UNKNOWN});
     if (!source)
         return field_stream_opened(NULL, field_no_memory(error), stream);
-    const petrov_status status = petrov_field_load(folder, level, frame, &source->field, error);
-    if (status == PETROV_OK) {
-        source->info = petrov_field_describe(source->field);
-        buffer_printf(&source->stream.text,
-                      "{\"level\":%d,\"frame\":%d,\"time\":%.17g,\"dimension\":%d,\"degree\":%d", level,
-                      frame, source->info.t, source->info.dimension, source->info.degree);
-    }
-    return field_stream_opened(&source->stream, status, stream);
+    source->address = (field_address){folder, level, frame};
+    return field_stream_opened(&source->stream, field_guard(begin, &source->stream, error), stream);
 }

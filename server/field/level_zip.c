@@ -2,13 +2,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/clock.h"
 #include "field/collection.h"
 #include "field/source.h"
 #include "field/zip.h"
 
-/* Frames are checked before the first byte is sent, while a fault can still be the reply, until they add up
- * to this many bytes of the zip or this many frames. Checking more would hold up other clients. */
-enum { CHECKED_BYTES = 1 << 29, CHECKED_FRAMES = 200 };
+/* Frames are checked before the first byte is sent, while a fault can still be the reply, but for no longer
+ * than clients and proxies wait for a reply to begin. */
+static const double CHECK_SECONDS = 10;
 
 typedef struct {
     field_stream stream;
@@ -64,8 +65,8 @@ static void release(field_stream *stream) {
 
 /* The VTK files of a level's frames all have one size. */
 static petrov_status check_frames(const zip_source *source, uint64_t *size, petrov_error *error) {
-    for (int frame = 0;
-         frame < source->frame_count && frame < CHECKED_FRAMES && frame * *size < CHECKED_BYTES; frame++) {
+    const double deadline = clock_seconds() + CHECK_SECONDS;
+    for (int frame = 0; frame < source->frame_count && (frame == 0 || clock_seconds() < deadline); frame++) {
         field_stream *vtu = NULL;
         const petrov_status status = field_open_vtu(source->folder, source->level, frame, NULL, &vtu, error);
         if (status != PETROV_OK)

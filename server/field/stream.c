@@ -1,5 +1,7 @@
 #include "field/source.h"
 
+#include "field/guard.h"
+
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
@@ -39,7 +41,7 @@ ptrdiff_t field_stream_read(field_stream *stream, void *bytes, size_t size, petr
         if (stream->taken == text->size) {
             buffer_consume(text, text->size);
             stream->taken = 0;
-            if (stream->make_piece(stream, &stream->failure) == PETROV_OK && text->failed)
+            if (field_guard(stream->make_piece, stream, &stream->failure) == PETROV_OK && text->failed)
                 field_no_memory(&stream->failure);
             continue;
         }

@@ -25,8 +25,16 @@ petrov_status field_open_json(const char *folder, int level, int frame, field_st
 petrov_status field_open_zip(const char *folder, int level, int frame_count, const double *times,
                              field_stream **stream, petrov_error *error);
 
-/* What a preview of a mesh draws, as JSON. Takes the mesh, even when it fails. */
-petrov_status field_open_surface(petrov_mesh *mesh, field_stream **stream, petrov_error *error);
+/* A borrowed mesh, and how to give it back. */
+typedef struct {
+    const petrov_mesh *mesh;
+    void (*give_back)(void *lender, const petrov_mesh *mesh);
+    void *lender;
+} field_mesh_loan;
+
+/* What a preview of a mesh draws, as JSON. Gives the mesh back when the stream is closed, or fails to open.
+ */
+petrov_status field_open_surface(field_mesh_loan loan, field_stream **stream, petrov_error *error);
 
 uint64_t field_stream_size(const field_stream *stream);
 

@@ -10,7 +10,7 @@ static const char *const KEYS[LIST_COUNT] = {"vertices", "polygons", "boundary"}
 
 typedef struct {
     field_stream stream;
-    petrov_mesh *mesh;
+    field_mesh_loan loan;
     petrov_mesh_info info;
     int32_t *numbers; /* [vertex] its number in the reply plus one, or 0 if it is not drawn */
     int *parts;       /* [part_count] work space */
@@ -28,7 +28,7 @@ static int64_t list_size(const surface_source *source) {
 
 static void put_vertex(surface_source *source) {
     double point[3];
-    petrov_mesh_vertex(source->mesh, source->item, point);
+    petrov_mesh_vertex(source->loan.mesh, source->item, point);
     for (int axis = 0; axis < 3; axis++) {
         buffer_puts(&source->stream.text, axis ? "," : "");
         field_put_number(&source->stream.text, point[axis]);
@@ -45,11 +45,11 @@ static void put_polygon(surface_source *source) {
     int64_t corners[8];
     int region = -1, count;
     if (source->info.dimension == 2) {
-        count = petrov_mesh_cell(source->mesh, source->item, corners, &region) == PETROV_QUAD ? 4 : 3;
+        count = petrov_mesh_cell(source->loan.mesh, source->item, corners, &region) == PETROV_QUAD ? 4 : 3;
     } else {
-        petrov_mesh_cell(source->mesh, petrov_mesh_boundary_cell(source->mesh, source->item), corners,
-                         &region);
-        count = petrov_mesh_boundary_face(source->mesh, source->item, corners);
+        petrov_mesh_cell(source->loan.mesh, petrov_mesh_boundary_cell(source->loan.mesh, source->item),
+                         corners, &region);
+        count = petrov_mesh_boundary_face(source->loan.mesh, source->item, corners);
     }
     put_corners(source, corners, count);
     if (region >= 0)
@@ -60,10 +60,10 @@ static void put_polygon(surface_source *source) {
 
 static void put_boundary_face(surface_source *source) {
     int64_t corners[4];
-    put_corners(source, corners, petrov_mesh_boundary_face(source->mesh, source->item, corners));
+    put_corners(source, corners, petrov_mesh_boundary_face(source->loan.mesh, source->item, corners));
     buffer_puts(&source->stream.text, "],\"parts\":[");
     const int count =
-        petrov_mesh_face_parts(source->mesh, source->item, source->parts, source->info.part_count);
+        petrov_mesh_face_parts(source->loan.mesh, source->item, source->parts, source->info.part_count);
     for (int i = 0; i < count; i++)
         buffer_printf(&source->stream.text, "%s%d", i ? "," : "", source->parts[i]);
     buffer_puts(&source->stream.text, "]}");
@@ -92,7 +92,7 @@ static petrov_status make_piece(field_stream *stream, petrov_error *error) {
 
 static void release(field_stream *stream) {
     surface_source *source = (surface_source *)stream;
-    petrov_mesh_free(source->mesh);
+    source->loan.give_back(source->loan.lender, source->loan.mesh);
     free(source->numbers);
     free(source->parts);
 }
@@ -101,7 +101,7 @@ static void release(field_stream *stream) {
 static void number_vertices(surface_source *source) {
     for (int64_t face = 0; face < source->info.boundary_faces; face++) {
         int64_t corners[4];
-        for (int i = petrov_mesh_boundary_face(source->mesh, face, corners); i--;)
+        for (int i = petrov_mesh_boundary_face(source->loan.mesh, face, corners); i--;)
             source->numbers[corners[i]] = 1;
     }
     int32_t count = 0;
@@ -110,16 +110,16 @@ static void number_vertices(surface_source *source) {
             source->numbers[vertex] = ++count;
 }
 
-petrov_status field_open_surface(petrov_mesh *mesh, field_stream **stream, petrov_error *error) {
+petrov_status field_open_surface(field_mesh_loan loan, field_stream **stream, petrov_error *error) {
     surface_source *source = field_stream_create(
         sizeof *source,
         (field_stream){.make_piece = make_piece, .release = release, .size = FIELD_SIZE_UNKNOWN});
     if (!source) {
-        petrov_mesh_free(mesh);
+        loan.give_back(loan.lender, loan.mesh);
         return field_stream_opened(NULL, field_no_memory(error), stream);
     }
-    source->mesh = mesh;
-    source->info = petrov_mesh_describe(mesh);
+    source->loan = loan;
+    source->info = petrov_mesh_describe(loan.mesh);
     source->numbers = calloc((size_t)source->info.vertices, sizeof *source->numbers);
     source->parts = calloc((size_t)source->info.part_count + 1, sizeof *source->parts);
     if (!source->numbers || !source->parts)

@@ -108,17 +108,21 @@ static void show(struct service *service, struct request *request) {
     buffer_free(&text);
 }
 
+static void give_back(void *cache, const petrov_mesh *mesh) {
+    mesh_cache_return(cache, mesh);
+}
+
 static void show_surface(struct service *service, struct request *request) {
     if (!download_begin(service, request))
         return;
-    petrov_mesh *mesh;
+    const petrov_mesh *mesh;
     petrov_error error;
     field_stream *stream = NULL;
-    petrov_status status = stored_mesh_read(service->store, request_part(request, "id"), &mesh, &error);
+    petrov_status status = mesh_cache_borrow(service->meshes, request_part(request, "id"), &mesh, &error);
     if (status == PETROV_INVALID)
         reply_missing(request);
     else if (status == PETROV_OK)
-        field_open_surface(mesh, &stream, &error);
+        field_open_surface((field_mesh_loan){mesh, give_back, service->meshes}, &stream, &error);
     download_send(service, request, MEDIA_JSON, stream, &error);
 }
 

@@ -25,7 +25,7 @@ petrov_status mesh_file_read(const char *folder, const char *id, int64_t checksu
     disk_mapping file;
     if (!folder || !id_is_valid(id))
         return unreadable(PETROV_IO, "that is not the id of one", error);
-    if (!disk_map(disk_path(path, "%s/%s.msh", folder, id), &file))
+    if (!disk_load(disk_path(path, "%s/%s.msh", folder, id), &file))
         return unreadable(PETROV_IO, strerror(errno), error);
     petrov_status status =
         mesh_file_checksum(file.bytes, file.size) == checksum

@@ -1,10 +1,11 @@
 """Uploaded meshes."""
+import contextlib
 import subprocess
 
 import pytest
 
 from gmsh_text import square_mesh
-from harness import TINY
+from harness import SANITIZED, TINY
 
 
 def test_an_uploaded_mesh_gives_the_numbers_of_the_same_box_after_a_restart(serve):
@@ -75,6 +76,22 @@ def test_a_mesh_cannot_be_deleted_from_under_its_users(service):
         == 404
     )
     assert service.post("/v1/jobs", job).expect(422).json["errors"][0]["pointer"] == "/domain/mesh"
+
+
+@pytest.mark.skipif(SANITIZED, reason="the sanitizer keeps freed memory")
+def test_previews_share_their_mesh_and_outlast_its_deletion(serve):
+    service = serve("--workers", 1)
+    path = f"/v1/meshes/{service.upload(square_mesh(400))}"
+    whole = service.get(f"{path}/surface").body
+    before = service.metric("process_resident_memory_bytes")
+    with contextlib.ExitStack() as connections:
+        for _ in range(12):
+            connection = connections.enter_context(contextlib.closing(service.connect()))
+            connection.request("GET", f"{path}/surface")
+            preview = connections.enter_context(connection.getresponse())
+        assert service.metric("process_resident_memory_bytes") < 2 * before
+        service.delete(path).expect(204)
+        assert preview.read() == whole
 
 
 def test_a_damaged_mesh_is_found_by_its_checksum(serve):

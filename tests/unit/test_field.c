@@ -198,6 +198,11 @@ static void a_failed_save_leaves_the_old_file(void **state) {
 
 enum { DOWNLOAD_KINDS = 5 };
 
+static void free_mesh(void *owned, const petrov_mesh *lent) {
+    assert_ptr_equal(owned, lent);
+    petrov_mesh_free(owned);
+}
+
 static petrov_status open_download(int kind, field_stream **stream) {
     const petrov_domain domain = box_domain(PETROV_TET, 1);
     petrov_mesh *mesh;
@@ -208,7 +213,8 @@ static petrov_status open_download(int kind, field_stream **stream) {
     if (kind == 3)
         return field_open_zip(folder, 0, 2, (const double[]){0, 1}, stream, NULL);
     const petrov_status status = pv_mesh_of_domain(&domain, 0, &mesh, NULL);
-    return status == PETROV_OK ? field_open_surface(mesh, stream, NULL) : status;
+    return status == PETROV_OK ? field_open_surface((field_mesh_loan){mesh, free_mesh, mesh}, stream, NULL)
+                               : status;
 }
 
 static petrov_status download(int kind, size_t piece, uLong *checksum) {
