@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 /* The first two numbers of a small file; NaN for each that is not there, or is "max". */
@@ -76,6 +77,16 @@ int machine_cores(void) {
 
 double machine_memory(void) {
     return within_groups((double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE), memory_of);
+}
+
+static double resource_limit(int resource) {
+    struct rlimit limit;
+    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY ? (double)limit.rlim_cur
+                                                                               : INFINITY;
+}
+
+double machine_process_limit(void) {
+    return fmin(resource_limit(RLIMIT_AS), resource_limit(RLIMIT_DATA));
 }
 
 double machine_resident_memory(void) {

@@ -7,6 +7,10 @@ int machine_cores(void);
 /* Bytes. */
 double machine_memory(void);
 
+/* The bytes that `ulimit -v` and `ulimit -d` allow this process, and each one that it starts; may be
+ * infinite. */
+double machine_process_limit(void);
+
 /* The bytes that this process holds now; 0 if the system does not say. */
 double machine_resident_memory(void);
 

@@ -14,6 +14,7 @@
 #include <poll.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
@@ -24,12 +25,16 @@
 
 /* A worker that cannot start is not started again at once. */
 static const double RESPAWN_SECONDS = 0.2;
+/* A worker ends its own job at the time limit. One that stays silent this long after it is stopped or hung.
+ */
+static const double SILENCE_SECONDS = 3;
 
 struct slot {
     worker_process process;
     struct claim *claim;
     int64_t last_lane; /* of the worker's last order */
     double not_before; /* when a missing worker may be started */
+    double due;        /* the claim's time limit, or the worker's last sign of life if that is later */
 };
 
 struct local_executor {
@@ -66,10 +71,26 @@ static void bury(struct local_executor *local, struct slot *slot) {
     slot->claim = NULL;
 }
 
+static bool is_overdue(const struct local_executor *local, const struct slot *slot) {
+    return local->options.seconds > 0 && clock_seconds() > slot->due + SILENCE_SECONDS;
+}
+
+static void time_out(struct local_executor *local, struct slot *slot) {
+    char cause[160];
+    snprintf(cause, sizeof cause,
+             "the job passed its time limit of %g s (--job-time), and its worker no longer answered",
+             local->options.seconds);
+    log_line("job %s: %s", slot->claim->id, cause);
+    process_end(&slot->process);
+    queue_release(local->queue, slot->claim, RELEASE_FAIL, cause);
+    slot->claim = NULL;
+}
+
 static void read_events(struct local_executor *local, struct slot *slot) {
     buffer *events = &slot->process.events;
     size_t start = 0, searched = events->size;
     bool alive = process_receive(&slot->process), retired = false;
+    slot->due = fmax(slot->due, clock_seconds());
     for (const char *end;
          searched < events->size && (end = memchr(events->data + searched, '\n', events->size - searched));) {
         json_t *event = json_loadb(events->data + start, end - events->data - start, 0, NULL);
@@ -89,13 +110,15 @@ static void read_events(struct local_executor *local, struct slot *slot) {
         bury(local, slot);
 }
 
-/* Stops withdrawn jobs and replaces missing workers. Returns whether one is still missing. */
+/* Stops withdrawn and overdue jobs, and replaces missing workers. Returns whether one is still missing. */
 static bool tend_workers(struct local_executor *local) {
     bool missing = false;
     for (int i = 0; i < local->options.workers; i++) {
         struct slot *slot = &local->slots[i];
         if (slot->claim && queue_is_withdrawn(local->queue, slot->claim))
             bury(local, slot);
+        else if (slot->claim && is_overdue(local, slot))
+            time_out(local, slot);
         if (!slot->process.pid && clock_seconds() >= slot->not_before) {
             slot->last_lane = LANE_SINGLE;
             if (!process_start(&slot->process, local->board_file, local->lock)) {
@@ -116,6 +139,7 @@ static bool assign(struct local_executor *local, struct slot *slot, double memor
         if (queue_write_order(local->queue, claim, slot->last_lane, NULL, &slot->process.orders)) {
             slot->claim = claim;
             slot->last_lane = claim->lane;
+            slot->due = clock_seconds() + local->options.seconds;
         } else {
             buffer_free(&slot->process.orders);
             queue_release(local->queue, claim, RELEASE_STRIKE, "the job could not be read from the database");

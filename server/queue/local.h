@@ -10,6 +10,7 @@
 typedef struct {
     int workers, threads;
     double memory;
+    double seconds; /* a job's time limit; 0 for none */
 } local_options;
 
 /* Logs why not, and returns NULL. */

@@ -25,7 +25,7 @@ struct service {
     bool needs_token;
     int64_t started;
     _Atomic int downloads;
-    pthread_mutex_t large_check;
+    pthread_mutex_t medium_check, large_check;
 };
 
 /* Every list of routes; ends with NULL. */
@@ -86,7 +86,7 @@ job_setting service_job_setting(mesh_loan *loan, int64_t lane);
 /* After job_free(). */
 void service_end_loan(mesh_loan *loan);
 
-/* job_check(), in turn with other large jobs. */
+/* job_check(), in turn with other jobs of its size. */
 job_status service_check(struct service *service, job_spec *spec);
 
 /* Reads a job with service_job_setting()'s setting, and checks it; 422 if it is bad. Call job_free() whatever

@@ -10,7 +10,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { LARGE_MESH = 100000 }; /* cells */
+enum { SMALL_MESH = 2000, LARGE_MESH = 100000 }; /* cells */
 
 void service_end_loan(mesh_loan *loan) {
     if (loan->mesh)
@@ -39,24 +39,32 @@ job_setting service_job_setting(mesh_loan *loan, int64_t lane) {
                          .fields_on_request = lane != LANE_SINGLE};
 }
 
-static double first_level_cells(const petrov_problem *problem) {
+/* A check meshes the first level if a condition has `where`, and else at most a mesh as it was given. */
+static double cells_to_check(const petrov_problem *problem) {
     const petrov_domain *domain = &problem->domain;
     int dimension = domain->mesh ? petrov_mesh_describe(domain->mesh).dimension : domain->dimension;
     double cells = domain->mesh ? (double)petrov_mesh_describe(domain->mesh).cells : 1;
-    for (int axis = 0; !domain->mesh && axis < dimension; axis++)
-        cells *= (double)domain->cells[axis];
+    bool has_where = false;
+    for (int i = 0; i < problem->condition_count; i++)
+        has_where |= problem->boundary[i].where != NULL;
+    if (!has_where)
+        return cells;
+    for (int axis = 0; !domain->mesh && axis < dimension; axis++) /* d! simplices to a box cell */
+        cells *= (double)domain->cells[axis] * (domain->simplices ? axis + 1 : 1);
     bool refined = problem->levels && problem->level_count > 0 && problem->refine != PETROV_REFINE_TIME;
     return refined ? cells * exp2((double)dimension * problem->levels[0]) : cells;
 }
 
-/* A check builds the first level's mesh, so many short requests at once could take all the daemon's memory.
- */
+/* Many short requests at once could take all the daemon's memory for their meshes. So they take turns, the
+ * large ones among themselves. */
 job_status service_check(struct service *service, job_spec *spec) {
-    if (first_level_cells(&spec->problem) <= LARGE_MESH)
+    double cells = cells_to_check(&spec->problem);
+    if (cells <= SMALL_MESH)
         return job_check(spec);
-    pthread_mutex_lock(&service->large_check);
+    pthread_mutex_t *turn = cells > LARGE_MESH ? &service->large_check : &service->medium_check;
+    pthread_mutex_lock(turn);
     job_status status = job_check(spec);
-    pthread_mutex_unlock(&service->large_check);
+    pthread_mutex_unlock(turn);
     return status;
 }
 

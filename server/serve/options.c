@@ -166,7 +166,9 @@ static void fill_from_machine(serve_options *options) {
     if (options->memory == 0)
         options->memory = fmax(0.8 * machine_memory(), options->job_memory);
     if (options->job_memory == 0)
-        options->job_memory = options->memory;
+        options->job_memory = strcmp(options->executor, "local") == 0
+                                  ? fmin(options->memory, machine_process_limit())
+                                  : options->memory;
 }
 
 static bool is_consistent(const serve_options *options) {

@@ -51,8 +51,9 @@ static struct executor *create_executor(const struct daemon *self) {
     if (strcmp(options->executor, "slurm") == 0)
         return slurm_executor_create(self->service.store, self->service.queue, options->slurm);
     slurm_abandon_tasks(self->service.store);
-    return local_executor_create(self->service.queue, store_folder(self->service.store),
-                                 (local_options){options->workers, options->threads, options->memory});
+    return local_executor_create(
+        self->service.queue, store_folder(self->service.store),
+        (local_options){options->workers, options->threads, options->memory, options->job_time});
 }
 
 static bool start_http(struct daemon *self) {
@@ -123,7 +124,8 @@ static void stop(struct daemon *self) {
 }
 
 int serve_main(int argc, char **argv) {
-    struct daemon self = {.service.large_check = PTHREAD_MUTEX_INITIALIZER};
+    struct daemon self = {.service.medium_check = PTHREAD_MUTEX_INITIALIZER,
+                          .service.large_check = PTHREAD_MUTEX_INITIALIZER};
     int status;
     if (!serve_options_read(argc, argv, &self.options, &status))
         return status;

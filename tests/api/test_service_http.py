@@ -4,6 +4,8 @@ import json
 import resource
 import socket
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
@@ -103,6 +105,27 @@ def test_hostile_sizes_are_refused_under_a_cap_on_memory_and_time(serve):
         assert service.post("/v1/jobs", job).status == 422
     assert service.post("/v1/validate", {"f": "a200", "parameters": doubling}).status in (200, 422)
     service.solve(TINY)
+
+
+@pytest.mark.skipif(SANITIZED, reason="the sanitizer needs all of the address space")
+def test_a_job_that_cannot_fit_under_the_services_ulimit_is_refused_at_its_levels(serve):
+    service = serve("--workers", 1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30)))
+    fault, = service.post("/v1/jobs", {"levels": 10}).expect(422).json["errors"]
+    assert fault["pointer"] == "/levels" and "the limit is 1.07 GB" in fault["detail"]
+
+
+@pytest.mark.skipif(SANITIZED, reason="the sanitizer keeps freed memory")
+def test_many_checks_at_once_take_the_memory_of_one(serve):
+    service = serve("--workers", 1)
+    job = {"domain": {"cells": [300, 300]}, "p": 0,
+           "boundary": {"left": {"where": "x < 0.5", "value": 1}, "default": {"flux": 0}}}
+
+    def peak_after(count):
+        with ThreadPoolExecutor(count) as clients:
+            list(clients.map(lambda _: service.post("/v1/validate", job).expect(200), range(count)))
+        return int(Path(f"/proc/{service.process.pid}/status").read_text().split("VmHWM:")[1].split()[0])
+
+    assert 2 * peak_after(1) > peak_after(24)
 
 
 def test_fields_past_the_limit_on_output_are_refused(serve):

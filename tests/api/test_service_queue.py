@@ -86,6 +86,15 @@ def test_a_job_past_its_time_limit_fails_with_the_cause(serve):
     assert service.metric("petrov_worker_deaths_total") == 0
 
 
+def test_the_time_limit_holds_for_a_worker_that_does_not_answer(serve):
+    service = serve("--workers", 1, "--job-time", "0.3s")
+    worker, = until(service.workers)
+    os.kill(worker, signal.SIGSTOP)
+    job = service.post("/v1/jobs?wait=100", ENDLESS).json
+    assert job["status"] == "failed" and "time limit of 0.3 s" in job["error"]["detail"]
+    assert not is_alive(worker) and until(service.workers)
+
+
 def test_a_job_that_kills_its_worker_three_times_fails_with_the_cause(serve):
     service = serve("--workers", 1)
     job_id = service.submit(ENDLESS)
