@@ -183,7 +183,7 @@ static double state_bytes(const outline *level, int threads) {
     const int record = pv_record_size((int)stages, level->u_size, level->trace_size);
     const double per_cell = (PV_FIRST_STAGE_SLOT + stages) * (level->u_size + level->q_size) + level->u_size +
                             (stages + 0.5) * level->trace_size +
-                            record * pv_window_capacity(level->cells, record, level->steps);
+                            record * fmax(2, pv_window_capacity(level->cells, record, level->steps));
     const double per_face = level->face_size * (1 + 2.5 * stages) + 4;
     const double per_boundary_face =
         level->face_size * PV_MAX_STAGES + 4 * pow(level->points, 1 - 1.0 / level->dimension);

@@ -19,8 +19,7 @@ int pv_record_size(int most_stages, int u_size, int trace_size) {
 
 int pv_window_capacity(double cells, int record_size, double steps) {
     const double affordable = WINDOW_BYTES / (cells * record_size * sizeof(double));
-    return (int)fmax(
-        2, fmin(affordable, steps > 0 ? PV_MAX_WINDOW : 0)); /* a correction needs a second record */
+    return (int)fmax(1, fmin(affordable, steps > 0 ? PV_MAX_WINDOW : 1));
 }
 
 petrov_status pv_stepper_create(pv_stepper *stepper, pv_space *space, double steps, int most_stages,
@@ -39,7 +38,8 @@ petrov_status pv_stepper_create(pv_stepper *stepper, pv_space *space, double ste
     solution->values = PV_TAKE(&space->pool, pv_lanes, batches * solution->slot_count * solution->width);
     stepper->record_size = pv_record_size(most_stages, space->u_size, space->trace_size);
     stepper->capacity = pv_window_capacity(space->mesh->cell_count, stepper->record_size, steps);
-    pv_lanes *records = PV_TAKE(&space->pool, pv_lanes, batches * stepper->capacity * stepper->record_size);
+    const int record_count = stepper->capacity > 1 ? stepper->capacity : 2; /* a correction needs a second */
+    pv_lanes *records = PV_TAKE(&space->pool, pv_lanes, batches * record_count * stepper->record_size);
     pv_tally *tallies = PV_TAKE(&space->pool, pv_tally, batches * stepper->capacity);
     stepper->partial_outflow = PV_TAKE(&space->pool, pv_lanes, batches * most_stages * space->trace_size);
     stepper->right = PV_TAKE(&space->pool, double, unknowns);
@@ -47,10 +47,10 @@ petrov_status pv_stepper_create(pv_stepper *stepper, pv_space *space, double ste
     stepper->correction = PV_TAKE(&space->pool, double, unknowns);
     if (space->pool.failed)
         return pv_no_memory(error);
-    for (int step = 0; step < stepper->capacity; step++) {
+    for (int step = 0; step < record_count; step++)
         stepper->window[step].record = records + step * batches * stepper->record_size;
+    for (int step = 0; step < stepper->capacity; step++)
         stepper->window[step].tallies = tallies + step * batches;
-    }
     stepper->last_modes = records;
     stepper->systems.operators = &stepper->operators;
     return PETROV_OK;

@@ -158,6 +158,9 @@ def kernels() -> Table:
         work, read = own["factor_operations"], 2 * own["factor_bytes"]
         yield row(f"factor, {name}", own["factor_seconds"], work, peak, "Gflop/s", lu["factor_seconds"])
         yield row(f"solve, {name}", own["solve_seconds"], read, own["bandwidth"], "GB/s", lu["solve_seconds"])
+        cell = time_kernels("cells", RACES[name].dimension, RACES[name].p)
+        for key, title in (("points", "sum factorization"), ("flux", "cell matrix")):
+            yield row(f"{title}, {name}", cell[f"{key}_seconds"], cell[f"{key}_operations"], peak, "Gflop/s")
     cells = 8 if QUICK else 32
     own = time_kernels("iterative", 3, cells, 2)
     yield row(f"product, {cells}^3", own["multiply_seconds"], own["matrix_bytes"], own["bandwidth"], "GB/s")

@@ -1,12 +1,14 @@
-/* Times the linear solvers' kernels on one core, beside what the machine can do, and prints a JSON object.
+/* Times the main kernels on one core, beside what the machine can do, and prints a JSON object.
  *
  *     kernels machine
+ *     kernels cells DIMENSION P
  *     kernels direct|pivoted|iterative DIMENSION CELLS_EACH_WAY POINTS_EACH_WAY_ON_A_FACE
  *
  * Every time is the least processor time of several runs. */
 #include "../unit/support/face_system.h"
 #include "linear/direct.h"
 #include "linear/krylov.h"
+#include "space/lanes.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -106,6 +108,49 @@ static double bandwidth(double bytes) {
     return bytes / seconds;
 }
 
+/* ---- The cells ---- */
+
+#ifdef __x86_64__
+__typeof__(pv_interpolate) pv_interpolate_avx2, pv_interpolate_avx512;
+__typeof__(pv_multiply) pv_multiply_avx2, pv_multiply_avx512;
+#define WIDEST(name)                                                                                         \
+    (pv_vector_path(PETROV_VECTOR_AUTO) == PETROV_VECTOR_AVX512 ? name##_avx512                              \
+     : pv_vector_path(PETROV_VECTOR_AUTO) == PETROV_VECTOR_AVX2 ? name##_avx2                                \
+                                                                : name##_plain)
+#else
+#define WIDEST(name) name##_plain
+#endif
+
+/* One batch, whose data are in the cache: a flux component at the points, and the flux of two stages. */
+static void time_cells(int dimension, int p) {
+    enum { REPEATS = 2000, WORK = 1 << 12 };
+    pv_pool pool = {0};
+    const pv_element *element = pv_element_create(dimension == 2 ? PETROV_QUAD : PETROV_HEX, p, &pool);
+    require(element);
+    const pv_tabulation *tabulation =
+        pv_tabulate(element, pv_rule_gauss(dimension, false, p + 3, &pool), true, &pool);
+    const int rows = element->q_size, columns = element->u_size - 1 + element->trace_size;
+    pv_lanes *matrix = PV_TAKE(&pool, pv_lanes, rows * columns), *work = PV_TAKE(&pool, pv_lanes, 3 * WORK);
+    require(tabulation && matrix && work);
+    memset(matrix, 0, sizeof *matrix * rows * columns); /* so that its pages exist */
+    memset(work, 0, sizeof *work * 3 * WORK);
+    __typeof__(pv_interpolate) *interpolate = WIDEST(pv_interpolate);
+    __typeof__(pv_multiply) *multiply = WIDEST(pv_multiply);
+    double to_points, flux, products = 0;
+    MEASURE(to_points, for (int k = 0; k < REPEATS; k++)
+                           interpolate(tabulation->q, work, work + WORK + 9,
+                                       (pv_scratch){work + 2 * WORK + 27, work + 3 * WORK}));
+    MEASURE(flux, for (int k = 0; k < REPEATS; k++)
+                      multiply(pv_by_rows(matrix, rows, columns), 2, (pv_vectors){work, columns},
+                               (pv_vectors){work + WORK, rows}, PV_SET));
+    for (const pv_factor *f = tabulation->q->factors; f < tabulation->q->factors + dimension; f++)
+        products += f->outer * f->points * f->coefficients * f->inner;
+    printf("{\"points_seconds\": %g, \"points_operations\": %g, \"flux_seconds\": %g, \"flux_operations\": "
+           "%g}\n",
+           to_points / REPEATS, 2 * PV_LANES * products, flux / REPEATS, 4.0 * PV_LANES * rows * columns);
+    pv_pool_free(&pool);
+}
+
 /* ---- The solvers ---- */
 
 static pv_sparse assemble(face_system *system, const pv_pattern *pattern) {
@@ -185,8 +230,14 @@ int main(int count, char **words) {
         printf("{\"peak\": %g, \"bandwidth\": %g}\n", peak(), bandwidth(1e9));
         return 0;
     }
+    if (count == 4 && strcmp(words[1], "cells") == 0) {
+        time_cells(atoi(words[2]), atoi(words[3]));
+        return 0;
+    }
     if (count != 5) {
-        fputs("usage: kernels machine | kernels direct|pivoted|iterative DIMENSION CELLS POINTS\n", stderr);
+        fputs(
+            "usage: kernels machine | cells DIMENSION P | direct|pivoted|iterative DIMENSION CELLS POINTS\n",
+            stderr);
         return 2;
     }
     const int cells = atoi(words[3]);
