@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <getopt.h>
+#include <math.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -189,8 +190,9 @@ int run_main(int argc, char **argv) {
 
     job_spec spec;
     cli_mesh_file file = {.job_path = arguments.path};
-    const job_setting setting = {
-        .find_mesh = cli_find_mesh, .context = &file, .memory_limit = machine_memory()};
+    const job_setting setting = {.find_mesh = cli_find_mesh,
+                                 .context = &file,
+                                 .memory_limit = fmin(machine_memory(), machine_process_limit())};
     job_read(&spec, input, &setting);
     const job_status checked = job_check(&spec);
     for (size_t i = 0; checked == JOB_REFUSED && i < json_array_size(spec.faults); i++)

@@ -18,7 +18,7 @@ import pytest
 from pytest import approx
 
 from command import EXAMPLES, petrov, solve
-from harness import ENDLESS, PETROV, TINY, numbers
+from harness import ENDLESS, PETROV, SANITIZED, TINY, numbers
 
 # u = t + x lies in every discrete space, so each reported number is known.
 LINEAR = {"exact": "t + x", "steps": 4, "levels": 2, "r": 1, "p": 1, "probes": {"=a,b": [0.25, 0.5]},
@@ -152,3 +152,11 @@ def test_the_bar_and_ctrl_c(columns, tmp_path):
     assert all(re.match(r"\[#*-+\] +\d+%  level 0", bar) and len(bar) < columns for bar in bars)
     assert blank == " " * len(bars[-1])
     assert process.returncode == -signal.SIGINT and "The job is cancelled" in table
+
+
+@pytest.mark.skipif(SANITIZED, reason="the sanitizer needs all of the address space")
+@pytest.mark.parametrize("limit", [resource.RLIMIT_AS, resource.RLIMIT_DATA])
+def test_a_job_that_cannot_fit_under_a_ulimit_is_refused_before_it_starts(limit):
+    refused = petrov("run", "-", job={"levels": 10},
+                     preexec_fn=lambda: resource.setrlimit(limit, (2**30,) * 2))
+    assert refused.returncode == 2 and "the limit is 1.07 GB" in refused.stderr
