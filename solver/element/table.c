@@ -8,7 +8,7 @@ static void add_factor(pv_table *table, int points, int coefficients, pv_pool *p
     for (int earlier = 0; earlier < table->factor_count; earlier++)
         table->factors[earlier].outer *= coefficients;
     double *values = PV_TAKE(pool, double, 2 * points * coefficients);
-    table->factors[table->factor_count++] = (pv_factor){
+    table->factors[table->factor_count++] = (pv_table_factor){
         points, coefficients, 1, table->point_count, values, values ? values + points * coefficients : NULL};
     table->point_count *= points;
     table->coefficient_count *= coefficients;

@@ -8,14 +8,14 @@
 typedef struct {
     int points, coefficients, outer, inner;
     double *values, *transposed; /* [points][coefficients] and [coefficients][points] */
-} pv_factor;
+} pv_table_factor;
 
 /* The map from coefficients to values at the points, as a Kronecker product: one factor an axis on a
  * tensor-product cell (sum factorization), and one dense factor on a simplex. */
 typedef struct {
     int first; /* the first coefficient that it reads */
     int factor_count, point_count, coefficient_count;
-    pv_factor factors[3];
+    pv_table_factor factors[3];
 } pv_table;
 
 typedef struct {

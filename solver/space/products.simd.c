@@ -99,7 +99,7 @@ void pv_interpolate(const pv_table *table, const pv_lanes *coefficients, pv_lane
                     pv_scratch scratch) {
     const pv_lanes *in = coefficients + table->first;
     for (int f = 0; f < table->factor_count; f++) {
-        const pv_factor *factor = &table->factors[f];
+        const pv_table_factor *factor = &table->factors[f];
         pv_lanes *out = f + 1 == table->factor_count
                             ? values
                             : pv_take(&scratch, factor->outer * factor->points * factor->inner);
@@ -111,7 +111,7 @@ void pv_interpolate(const pv_table *table, const pv_lanes *coefficients, pv_lane
 
 void pv_integrate(const pv_table *table, const pv_lanes *values, pv_lanes *moments, pv_scratch scratch) {
     for (int f = table->factor_count - 1; f >= 0; f--) {
-        const pv_factor *factor = &table->factors[f];
+        const pv_table_factor *factor = &table->factors[f];
         pv_lanes *out = pv_take(&scratch, factor->outer * factor->coefficients * factor->inner);
         pv_contract(factor->transposed, factor->coefficients, factor->points, factor->outer, factor->inner,
                     values, out);

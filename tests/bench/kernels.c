@@ -143,7 +143,7 @@ static void time_cells(int dimension, int p) {
     MEASURE(flux, for (int k = 0; k < REPEATS; k++)
                       multiply(pv_by_rows(matrix, rows, columns), 2, (pv_vectors){work, columns},
                                (pv_vectors){work + WORK, rows}, PV_SET));
-    for (const pv_factor *f = tabulation->q->factors; f < tabulation->q->factors + dimension; f++)
+    for (const pv_table_factor *f = tabulation->q->factors; f < tabulation->q->factors + dimension; f++)
         products += f->outer * f->points * f->coefficients * f->inner;
     printf("{\"points_seconds\": %g, \"points_operations\": %g, \"flux_seconds\": %g, \"flux_operations\": "
            "%g}\n",
