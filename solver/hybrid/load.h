@@ -20,7 +20,7 @@ typedef struct {
     double *scalars;   /* [time][f.sizes.scalars] */
 
     pv_sites wells;
-    pv_rate *rates;     /* [well] */
+    pv_rate *rates; /* [well] */
 } pv_load;
 
 /* Lives in the space's pool. */

@@ -27,7 +27,8 @@ static void project_value(void *context, int index, pv_scratch scratch) {
     const pv_lanes *u0 = pv_sample_once(&projection->data, index, projection->scalars, &scratch),
                    *storage = u0 + count;
     const pv_lanes *weights = pv_volume_weights(batch, tabulation, &scratch);
-    pv_lanes *u = start_values(projection, index), *modes = projection->stepper->last_modes + (size_t)index * projection->stepper->record_size;
+    pv_lanes *u = start_values(projection, index),
+             *modes = projection->stepper->last_modes + (size_t)index * projection->stepper->record_size;
     pv_lanes *rest = pv_take(&scratch, count), *moments = pv_take(&scratch, size);
     for (int pass = 0; pass < 2; pass++) {
         pv_interpolate(&tabulation->u, u, rest, scratch);

@@ -1,11 +1,11 @@
 /* Time steps: eliminate the cells, solve a face system for each shift, and recover the cells.
  *
- * Marching needs only u's modes. The flux and the observers need far more of each cell's data, so steps are taken in
- * a window: all are marched first, and then each batch is expanded to u and q and observed for all of them while its
- * data are in the cache.
+ * Marching needs only u's modes. The flux and the observers need far more of each cell's data, so steps are
+ * taken in a window: all are marched first, and then each batch is expanded to u and q and observed for all
+ * of them while its data are in the cache.
  *
- * Where rounding shows in the mass balance, as it does next to a coefficient that jumps by 1e8, steps are taken one
- * at a time, and the same phases run again on the residual to correct each. */
+ * Where rounding shows in the mass balance, as it does next to a coefficient that jumps by 1e8, steps are
+ * taken one at a time, and the same phases run again on the residual to correct each. */
 #ifndef PV_HYBRID_STEP_H
 #define PV_HYBRID_STEP_H
 
@@ -33,11 +33,13 @@ typedef struct {
 typedef struct {
     pv_solution solution; /* a slot holds u and then q; the steps of a window share the stages' slots */
     pv_blend to_end;
-    pv_lanes *record;  /* [batch][record_size]: the modes at the end, the start and the stages; the stages' traces */
+    pv_lanes *
+        record; /* [batch][record_size]: the modes at the end, the start and the stages; the stages' traces */
     pv_tally *tallies; /* [batch] */
 } pv_window_step;
 
-/* Called, on any thread, for each batch and each step of the window in turn, while the batch's slots hold that step. */
+/* Called, on any thread, for each batch and each step of the window in turn, while the batch's slots hold
+ * that step. */
 typedef struct {
     void (*see)(void *context, int step, int batch, pv_scratch scratch);
     void *context;
@@ -53,7 +55,7 @@ typedef struct {
     pv_lanes *last_modes; /* [batch][record_size]: u's modes at that step's end */
 
     int capacity, reach; /* the most steps in a window, and how many to try next */
-    int wait; /* sound single steps before the window opens again */
+    int wait;            /* sound single steps before the window opens again */
     int count, current;  /* the steps in the window, and the one being eliminated */
     int record_size;
     pv_window_step window[PV_MAX_WINDOW];
@@ -81,8 +83,8 @@ int pv_window_capacity(double cells, int record_size, double steps);
 /* Appends a step to the window, which holds fewer than `reach`. */
 const pv_solution *pv_stepper_queue(pv_stepper *stepper, const pv_scheme *scheme, const pv_step *step);
 
-/* Takes the window's steps and empties it. If one of several needs correction, none is `taken`, and `reach` is 1
- * for the next try. With `careful` a single step is corrected whatever its defect. */
+/* Takes the window's steps and empties it. If one of several needs correction, none is `taken`, and `reach`
+ * is 1 for the next try. With `careful` a single step is corrected whatever its defect. */
 petrov_status pv_stepper_run(pv_stepper *stepper, pv_observer observer, bool careful, bool *taken,
                              petrov_error *error);
 

@@ -130,7 +130,8 @@ static void add_sample(pv_norms *norms, int step, pv_time_sum sum, double weight
     if (with_slope)
         sample->slope = pv_solution_slope(solution, t);
     if (norms->exact.program) {
-        pv_program_at_time(norms->exact.program, sample->instant, list->scalars + list->sample_count * norms->exact.sizes.scalars);
+        pv_program_at_time(norms->exact.program, sample->instant,
+                           list->scalars + list->sample_count * norms->exact.sizes.scalars);
     } else {
         const double coarse_t = ((double)place_in_coarse(norms, step) + t) / (double)norms->steps_per_coarse;
         sample->coarse_value = sum == PV_AT_NODE ? pv_solution_end(coarse) : pv_solution_at(coarse, coarse_t);
@@ -149,7 +150,8 @@ void pv_norms_prepare(pv_norms *norms, int step, const pv_solution *solution) {
     norms->window[step].sample_count = 0;
     for (int k = 0; solution->scheme && norms->wanted[PV_OVER_TIME] && k < norms->in_step.count; k++)
         add_sample(norms, step, PV_OVER_TIME, length * norms->in_step.weights[k], norms->in_step.points[k]);
-    for (int k = 0; solution->scheme && norms->wanted[PV_OVER_GAUSS_TIMES] && k < norms->gauss_times.count; k++) {
+    for (int k = 0; solution->scheme && norms->wanted[PV_OVER_GAUSS_TIMES] && k < norms->gauss_times.count;
+         k++) {
         /* The middle one of an odd count is the end of a finer step, to within rounding. */
         const double t = norms->gauss_times.points[k] * steps - (double)place;
         if (t > 1e-9 && t <= 1 + 1e-9)
@@ -161,11 +163,13 @@ void pv_norms_prepare(pv_norms *norms, int step, const pv_solution *solution) {
 
 static petrov_status blame(const pv_norms *norms, const pv_step_samples *list, petrov_error *error) {
     for (int k = 0; k < list->sample_count && norms->exact.program; k++)
-        PV_TRY(pv_sampler_blame(&norms->exact, list->samples[k].sum == PV_AT_NODE ? 1 : norms->exact.sizes.outputs,
+        PV_TRY(pv_sampler_blame(&norms->exact,
+                                list->samples[k].sum == PV_AT_NODE ? 1 : norms->exact.sizes.outputs,
                                 list->samples[k].instant, error));
-    return PV_FAIL(error, PETROV_NOT_CONVERGED, "",
-                   "the square of the error leaves the range of floating-point numbers at t = %.9g: choose other units",
-                   list->solution->step.end.t);
+    return PV_FAIL(
+        error, PETROV_NOT_CONVERGED, "",
+        "the square of the error leaves the range of floating-point numbers at t = %.9g: choose other units",
+        list->solution->step.end.t);
 }
 
 petrov_status pv_norms_add(pv_norms *norms, int step, petrov_error *error) {
@@ -180,7 +184,8 @@ petrov_status pv_norms_add(pv_norms *norms, int step, petrov_error *error) {
         for (int square = 0; square < PV_SQUARE_COUNT; square++) {
             if (!isfinite(parts[square]))
                 return blame(norms, list, error);
-            totals[square] = sum == PV_AT_NODE ? fmax(totals[square], parts[square]) : totals[square] + parts[square];
+            totals[square] =
+                sum == PV_AT_NODE ? fmax(totals[square], parts[square]) : totals[square] + parts[square];
         }
     }
     return PETROV_OK;

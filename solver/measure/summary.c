@@ -63,15 +63,18 @@ petrov_status pv_summarizer_create(pv_summarizer *summarizer, const pv_stepper *
 
 void pv_summarizer_prepare(pv_summarizer *summarizer, int step) {
     if (summarizer->integrands.program)
-        pv_program_at_time(summarizer->integrands.program, summarizer->stepper->window[step].solution.step.end,
+        pv_program_at_time(summarizer->integrands.program,
+                           summarizer->stepper->window[step].solution.step.end,
                            summarizer->window[step].scalars);
 }
 
 static void add_up_probes(const pv_summarizer *summarizer, const pv_gathered *gathered) {
-    memset(summarizer->at_probes, 0, sizeof(double[4]) * summarizer->stepper->space->model->problem->probe_count);
+    memset(summarizer->at_probes, 0,
+           sizeof(double[4]) * summarizer->stepper->space->model->problem->probe_count);
     for (int k = 0; k < summarizer->probes.count; k++)
         for (int field = 0; field < 4; field++)
-            summarizer->at_probes[4 * summarizer->probes.contacts[k].site + field] += gathered->at_contacts[k][field];
+            summarizer->at_probes[4 * summarizer->probes.contacts[k].site + field] +=
+                gathered->at_contacts[k][field];
 }
 
 static double add_up_outflow(const pv_summarizer *summarizer, const pv_gathered *gathered) {
@@ -85,7 +88,8 @@ static double add_up_outflow(const pv_summarizer *summarizer, const pv_gathered 
     return total;
 }
 
-petrov_status pv_summarize(pv_summarizer *summarizer, int step, petrov_summary *summary, petrov_error *error) {
+petrov_status pv_summarize(pv_summarizer *summarizer, int step, petrov_summary *summary,
+                           petrov_error *error) {
     const pv_space *space = summarizer->stepper->space;
     const pv_window_step *taken = &summarizer->stepper->window[step];
     const pv_gathered *gathered = &summarizer->window[step];

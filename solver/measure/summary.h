@@ -10,8 +10,8 @@ enum { PV_PART_MIN, PV_PART_MAX, PV_PART_INTEGRALS };
 /* What is gathered for one step of the stepper's window. */
 typedef struct {
     double *scalars;
-    double *parts;           /* [batch][part_count] */
-    double *outflow;         /* [boundary face] */
+    double *parts;            /* [batch][part_count] */
+    double *outflow;          /* [boundary face] */
     double (*at_contacts)[4]; /* each cell's share of a probe's u and q */
 } pv_gathered;
 
@@ -30,8 +30,8 @@ typedef struct {
 petrov_status pv_summarizer_create(pv_summarizer *summarizer, const pv_stepper *stepper, pv_space *space,
                                    double steps, pv_pool *lasting, petrov_error *error);
 
-/* A step of the window is prepared, gathered batch by batch with the kernel, and summarized. The summary is valid
- * until the next call. */
+/* A step of the window is prepared, gathered batch by batch with the kernel, and summarized. The summary is
+ * valid until the next call. */
 void pv_summarizer_prepare(pv_summarizer *summarizer, int step);
 petrov_status pv_summarize(pv_summarizer *summarizer, int step, petrov_summary *summary, petrov_error *error);
 

@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-pv_solution pv_solution_after(const pv_solution *before, int kept_slot, const pv_scheme *scheme, const pv_step *step) {
+pv_solution pv_solution_after(const pv_solution *before, int kept_slot, const pv_scheme *scheme,
+                              const pv_step *step) {
     pv_solution after = *before;
     after.start_slot = before->end_slot;
     after.end_slot = 0;

@@ -21,7 +21,8 @@ PV_INLINE pv_lanes *pv_solution_slot(const pv_solution *solution, int batch, int
 }
 
 /* The step that starts at the end of `before`, and leaves `kept_slot` alone. */
-pv_solution pv_solution_after(const pv_solution *before, int kept_slot, const pv_scheme *scheme, const pv_step *step);
+pv_solution pv_solution_after(const pv_solution *before, int kept_slot, const pv_scheme *scheme,
+                              const pv_step *step);
 
 /* A weighted sum of slots. */
 typedef struct {

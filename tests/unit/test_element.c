@@ -49,7 +49,8 @@ static void for_each_element(void (*check)(const pv_element *element, pv_pool *p
 
 static void check_orthogonality(const pv_element *element, pv_pool *pool) {
     const int size = element->u_size;
-    const pv_rule *rule = pv_rule_gauss(element->shape->dimension, element->shape->simplex, element->p + 2, pool);
+    const pv_rule *rule =
+        pv_rule_gauss(element->shape->dimension, element->shape->simplex, element->p + 2, pool);
     double *mass = PV_TAKE(pool, double, size *size), u[PV_MAX_U_SIZE];
     for (int point = 0; point < rule->count; point++) {
         pv_element_evaluate(element, rule->points[point], u, NULL, NULL);
@@ -79,7 +80,8 @@ static void check_face_moments(const pv_element *element, pv_pool *pool) {
             for (int k = 0; k < element->shape->dimension * size; k++)
                 for (int node = 0; node < element->face_size && q[k] != 0; node++)
                     moments[(face * element->face_size + node) * size + k % size] +=
-                        rule->weights[point] * psi[node] * pv_shape_normal(element->shape, face, k / size) * q[k];
+                        rule->weights[point] * psi[node] * pv_shape_normal(element->shape, face, k / size) *
+                        q[k];
         }
     for (int k = 0; k < element->trace_size * size; k++)
         assert_near(moments[k], element->face_moments[k / size] == k % size, 1e-12);
@@ -105,7 +107,8 @@ static void check_divergence(const pv_element *element, pv_pool *pool) {
                 differenced[j] += sign * q[axis * element->q_size + j] / (2 * h);
         }
     for (int k = 0; k < element->divergence_count; k++)
-        from_moments[element->divergence[k].q] += element->divergence[k].value * u[element->divergence[k].u] / element->volume;
+        from_moments[element->divergence[k].q] +=
+            element->divergence[k].value * u[element->divergence[k].u] / element->volume;
     for (int j = 0; j < element->q_size; j++)
         largest = fmax(largest, fabs(divergence[j]));
     for (int j = 0; j < element->q_size; j++) {
@@ -138,7 +141,8 @@ static double growth_factor(const pv_scheme *scheme, double z) {
     for (int k = 0; k < scheme->shift_count; k++) {
         const pv_shift shift = scheme->shifts[k];
         double *parts = channels + shift.channel;
-        const double complex solved = (parts[0] + (shift.width == 2) * parts[1] * I) / (shift.real + shift.imaginary * I - z);
+        const double complex solved =
+            (parts[0] + (shift.width == 2) * parts[1] * I) / (shift.real + shift.imaginary * I - z);
         assert_true(shift.real > 0);
         parts[0] = creal(solved);
         if (shift.width == 2)
@@ -159,7 +163,8 @@ static void decoupled_steps_are_pade_approximants(void **state) {
             const int below = r + !continuous;
             for (int k = 0; k < 3; k++)
                 assert_near(growth_factor(&scheme, RATES[k]),
-                            pade_polynomial(r, below, RATES[k]) / pade_polynomial(below, r, -RATES[k]), 2e-12);
+                            pade_polynomial(r, below, RATES[k]) / pade_polynomial(below, r, -RATES[k]),
+                            2e-12);
         }
 }
 

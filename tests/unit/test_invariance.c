@@ -217,9 +217,10 @@ static void a_contrast_of_1e8_loses_no_digits(void **state) {
 static void steps_taken_again_give_the_same_result(void **state) {
     (void)state;
     petrov_problem problem = problem_on(PETROV_QUAD, 8);
-    const petrov_condition boundary[] = {{"xmin", NULL, PETROV_CONDITION_VALUE, petrov_formula("max(t-0.2,0)"), {0}},
-                                         {"xmax", NULL, PETROV_CONDITION_VALUE, petrov_number(0), {0}},
-                                         {"default", NULL, PETROV_CONDITION_FLUX, petrov_number(0), {0}}};
+    const petrov_condition boundary[] = {
+        {"xmin", NULL, PETROV_CONDITION_VALUE, petrov_formula("max(t-0.2,0)"), {0}},
+        {"xmax", NULL, PETROV_CONDITION_VALUE, petrov_number(0), {0}},
+        {"default", NULL, PETROV_CONDITION_FLUX, petrov_number(0), {0}}};
     problem.boundary = boundary;
     problem.condition_count = 3;
     problem.D = petrov_formula("if(x<0.5, 1e8, 1)");
@@ -260,7 +261,7 @@ int main(void) {
         cmocka_unit_test(a_contrast_of_1e8_loses_no_digits),
         cmocka_unit_test(a_closed_domain_with_long_steps_keeps_its_mass_or_says_why_not),
         cmocka_unit_test(steps_taken_again_give_the_same_result),
-cmocka_unit_test(a_state_of_rest_balances),
+        cmocka_unit_test(a_state_of_rest_balances),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

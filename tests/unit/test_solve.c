@@ -1,4 +1,5 @@
-/* A run as its caller sees it: physics with known answers, callbacks, faults, cancelling and lack of memory. */
+/* A run as its caller sees it: physics with known answers, callbacks, faults, cancelling and lack of memory.
+ */
 #include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
@@ -10,7 +11,8 @@
 #include "support/allocations.h"
 #include "support/results.h"
 
-static const petrov_condition INSULATED = {"default", NULL, PETROV_CONDITION_FLUX, {.kind = PETROV_NUMBER}, {0}};
+static const petrov_condition INSULATED = {
+    "default", NULL, PETROV_CONDITION_FLUX, {.kind = PETROV_NUMBER}, {0}};
 
 /* The square's solution is the product of two rods'. */
 static void damping_stops_the_ringing_of_a_quench(void **state) {
@@ -36,8 +38,9 @@ static void a_well_counts_once_wherever_it_lies(void **state) {
     for (petrov_shape shape = 0; shape < PETROV_SHAPE_COUNT; shape++)
         for (int k = 0; k < 4; k++) {
             petrov_problem problem = problem_on(shape, 2);
-            const petrov_well well = {{PLACES[k][0], PLACES[k][1], shape <= PETROV_TRIANGLE ? 0 : PLACES[k][2]},
-                                      petrov_formula("3*t^2*(1+x)")};
+            const petrov_well well = {
+                {PLACES[k][0], PLACES[k][1], shape <= PETROV_TRIANGLE ? 0 : PLACES[k][2]},
+                petrov_formula("3*t^2*(1+x)")};
             const petrov_named_value moment = {"moment", petrov_formula("u*x")};
             problem.boundary = &INSULATED;
             problem.wells = &well;
@@ -55,7 +58,8 @@ static void a_well_counts_once_wherever_it_lies(void **state) {
 static void an_inflow_may_be_infinite_at_the_start(void **state) {
     (void)state;
     petrov_problem problem = problem_on(PETROV_QUAD, 2);
-    const petrov_condition inflow = {"default", NULL, PETROV_CONDITION_FLUX, petrov_formula("-1/sqrt(t)"), {0}};
+    const petrov_condition inflow = {
+        "default", NULL, PETROV_CONDITION_FLUX, petrov_formula("-1/sqrt(t)"), {0}};
     problem.boundary = &inflow;
     problem.condition_count = 1;
     problem.steps = (petrov_steps){.count = 40, .growth = 1.3};
@@ -105,7 +109,8 @@ static petrov_status watch(witness *seen, bool with_exact) {
     problem.steps.count = 3;
     problem.level_count = 2;
     problem.output = (petrov_output){PETROV_OUTPUT_ALL, 5, (double[]){0, 0.1, 0.11, 1.0 / 3, 1}};
-    const petrov_options options = {.context = seen, .on_step = see_step, .on_field = see_field, .on_progress = see_progress};
+    const petrov_options options = {
+        .context = seen, .on_step = see_step, .on_field = see_field, .on_progress = see_progress};
     return petrov_solve(&problem, &options, NULL);
 }
 
@@ -152,12 +157,14 @@ static void bad_data_are_named_with_place_and_time(void **state) {
         assert_fails(&problem, CASES[k].pointer, CASES[k].words);
     }
     problem = problem_on(PETROV_QUAD, 3);
-    const petrov_value tensor[] = {petrov_number(1), petrov_formula("2*x"), petrov_formula("2*x"), petrov_number(1)};
+    const petrov_value tensor[] = {petrov_number(1), petrov_formula("2*x"), petrov_formula("2*x"),
+                                   petrov_number(1)};
     problem.D = (petrov_value){.kind = PETROV_MATRIX, .count = 4, .items = tensor};
     assert_fails(&problem, "/D", "not positive definite at (0.");
 
     problem = problem_on(PETROV_QUAD, 3);
-    petrov_condition condition = {"default", NULL, PETROV_CONDITION_TRANSFER, petrov_formula("sqrt(0.5-t)"), petrov_number(1)};
+    petrov_condition condition = {"default", NULL, PETROV_CONDITION_TRANSFER, petrov_formula("sqrt(0.5-t)"),
+                                  petrov_number(1)};
     problem.boundary = &condition;
     problem.condition_count = 1;
     assert_fails(&problem, "/boundary/default/ambient", "t = 0.55");
@@ -171,14 +178,17 @@ static void a_problem_too_large_names_the_level_that_fits(void **state) {
     problem.level_count = 25;
     petrov_plan plan;
     petrov_error error;
-    assert_int_equal(petrov_check(&problem, &(petrov_options){.memory_limit = 1e9}, &plan, &error), PETROV_INVALID);
+    assert_int_equal(petrov_check(&problem, &(petrov_options){.memory_limit = 1e9}, &plan, &error),
+                     PETROV_INVALID);
     assert_string_equal(error.pointer, "/levels");
     const char *number = strrchr(error.detail, ' ');
     assert_non_null(number);
     problem.level_count = 1 + (int)strtol(number, NULL, 10);
-    assert_int_equal(petrov_check(&problem, &(petrov_options){.memory_limit = 1e9}, &plan, &error), PETROV_OK);
+    assert_int_equal(petrov_check(&problem, &(petrov_options){.memory_limit = 1e9}, &plan, &error),
+                     PETROV_OK);
     problem.level_count++;
-    assert_int_equal(petrov_check(&problem, &(petrov_options){.memory_limit = 1e9}, &plan, &error), PETROV_INVALID);
+    assert_int_equal(petrov_check(&problem, &(petrov_options){.memory_limit = 1e9}, &plan, &error),
+                     PETROV_INVALID);
 }
 
 static size_t peak_bytes(const petrov_problem *problem) {
@@ -208,8 +218,9 @@ static petrov_status solve_quietly(void *problem) {
 
 static void each_allocation_may_fail(void **state) {
     (void)state;
-    const petrov_condition boundary[] = {{"xmin", NULL, PETROV_CONDITION_TRANSFER, petrov_formula("t"), petrov_number(2)},
-                                         {"default", NULL, PETROV_CONDITION_FLUX, petrov_formula("x"), {0}}};
+    const petrov_condition boundary[] = {
+        {"xmin", NULL, PETROV_CONDITION_TRANSFER, petrov_formula("t"), petrov_number(2)},
+        {"default", NULL, PETROV_CONDITION_FLUX, petrov_formula("x"), {0}}};
     for (int variant = 0; variant < 3; variant++) {
         petrov_problem problem = problem_on(variant == 1 ? PETROV_TRIANGLE : PETROV_QUAD, 1);
         problem.p = 0;

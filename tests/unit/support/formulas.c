@@ -72,44 +72,55 @@ double draw_uniform(uint64_t *seed) {
 
 /* The text, with A, B and C for operands, and the same in C. Sums and products are listed often, since it is
  * they that are rewritten. */
-#define SMOOTH_FORMS(F)                                                                                      \
-    F("(A + B)", a + b)                                                                                      \
-    F("(A - B)", a - b)                                                                                      \
-    F("(A*B)", a *b)                                                                                         \
-    F("(A + B + C)", a + b + c)                                                                              \
-    F("(A*B - C)", a *b - c)                                                                                 \
-    F("(A*B*C)", a *b *c)                                                                                    \
-    F("(t*A + x*B)", at[3] * a + at[0] * b)                                                                  \
-    F("(-A)", -a)                                                                                            \
-    F("(A/3)", a / 3)                                                                                        \
-    F("(A/(1 + t))", a / (1 + at[3]))                                                                        \
-    F("(A/(2 - y))", a / (2 - at[1]))                                                                        \
-    F("(A/(2 + sin(B)))", a / (2 + sinl(b)))                                                                 \
-    F("(A^2)", a *a)                                                                                         \
-    F("(A^3/4)", a *a *a / 4)                                                                                \
-    F("((1 + A^2)^-1.5)", powl(1 + a * a, -1.5L)) F("pow(2 + cos(A), sin(B))", powl(2 + cosl(a), sinl(b)))   \
-        F("sin(A)", sinl(a)) F("cos(A)", cosl(a)) F("sin(3*t - A)", sinl(3 * at[3] - a))                     \
-            F("cos(x - 2*t + y)", cosl(at[0] - 2 * at[3] + at[1]))                                           \
-                F("(exp(-(x - t)^2)*A)", expl(-(at[0] - at[3]) * (at[0] - at[3])) * a)                       \
-                    F("exp(z - t)", expl(at[2] - at[3])) F("exp(-A^2)", expl(-a *a))                         \
-                        F("tan(sin(A))", tanl(sinl(a))) F("asin(cos(A)/2)", asinl(cosl(a) / 2))              \
-                            F("acos(sin(A)/2)", acosl(sinl(a) / 2)) F("atan(A)", atanl(a))                   \
-                                F("atan2(A, 2 + cos(B))", atan2l(a, 2 + cosl(b)))                            \
-                                    F("sinh(sin(A))", sinhl(sinl(a))) F("cosh(cos(A))", coshl(cosl(a)))      \
-                                        F("tanh(A)", tanhl(a)) F("log(1 + A^2)", logl(1 + a * a))            \
-                                            F("log10(2 + sin(A))", log10l(2 + sinl(a)))                      \
-                                                F("sqrt(1 + A^2)", sqrtl(1 + a * a)) F("erf(A)", erfl(a))    \
-                                                    F("erfc(A)", erfcl(a))
-#define ROUGH_FORMS(F)                                                                                       \
-    F("abs(A)", fabsl(a))                                                                                    \
-    F("min(A, B)", fminl(a, b))                                                                              \
-    F("max(A, B, C)", fmaxl(fmaxl(a, b), c))                                                                 \
-    F("if(A < 0.317, B, C)", a < 0.317 ? b : c)                                                              \
-    F("(A >= 0.123 && B <= 0.777)", a >= 0.123 && b <= 0.777)                                                \
-    F("(A > 0.413 || !(B > 0.219))", a > 0.413 || b <= 0.219)                                                \
-    F("sign(A - 0.301)", a > 0.301 ? 1 : -1)                                                                 \
-    F("floor(A + 0.4321)", floorl(a + 0.4321))                                                               \
+// clang-format off
+#define SMOOTH_FORMS(F) \
+    F("(A + B)", a + b) \
+    F("(A - B)", a - b) \
+    F("(A*B)", a * b) \
+    F("(A + B + C)", a + b + c) \
+    F("(A*B - C)", a * b - c) \
+    F("(A*B*C)", a * b * c) \
+    F("(t*A + x*B)", at[3] * a + at[0] * b) \
+    F("(-A)", -a) \
+    F("(A/3)", a / 3) \
+    F("(A/(1 + t))", a / (1 + at[3])) \
+    F("(A/(2 - y))", a / (2 - at[1])) \
+    F("(A/(2 + sin(B)))", a / (2 + sinl(b))) \
+    F("(A^2)", a * a) \
+    F("(A^3/4)", a * a * a / 4) \
+    F("((1 + A^2)^-1.5)", powl(1 + a * a, -1.5L)) \
+    F("pow(2 + cos(A), sin(B))", powl(2 + cosl(a), sinl(b))) \
+    F("sin(A)", sinl(a)) \
+    F("cos(A)", cosl(a)) \
+    F("sin(3*t - A)", sinl(3 * at[3] - a)) \
+    F("cos(x - 2*t + y)", cosl(at[0] - 2 * at[3] + at[1])) \
+    F("(exp(-(x - t)^2)*A)", expl(-(at[0] - at[3]) * (at[0] - at[3])) * a) \
+    F("exp(z - t)", expl(at[2] - at[3])) \
+    F("exp(-A^2)", expl(-a * a)) \
+    F("tan(sin(A))", tanl(sinl(a))) \
+    F("asin(cos(A)/2)", asinl(cosl(a) / 2)) \
+    F("acos(sin(A)/2)", acosl(sinl(a) / 2)) \
+    F("atan(A)", atanl(a)) \
+    F("atan2(A, 2 + cos(B))", atan2l(a, 2 + cosl(b))) \
+    F("sinh(sin(A))", sinhl(sinl(a))) \
+    F("cosh(cos(A))", coshl(cosl(a))) \
+    F("tanh(A)", tanhl(a)) \
+    F("log(1 + A^2)", logl(1 + a * a)) \
+    F("log10(2 + sin(A))", log10l(2 + sinl(a))) \
+    F("sqrt(1 + A^2)", sqrtl(1 + a * a)) \
+    F("erf(A)", erfl(a)) \
+    F("erfc(A)", erfcl(a))
+#define ROUGH_FORMS(F) \
+    F("abs(A)", fabsl(a)) \
+    F("min(A, B)", fminl(a, b)) \
+    F("max(A, B, C)", fmaxl(fmaxl(a, b), c)) \
+    F("if(A < 0.317, B, C)", a < 0.317 ? b : c) \
+    F("(A >= 0.123 && B <= 0.777)", a >= 0.123 && b <= 0.777) \
+    F("(A > 0.413 || !(B > 0.219))", a > 0.413 || b <= 0.219) \
+    F("sign(A - 0.301)", a > 0.301 ? 1 : -1) \
+    F("floor(A + 0.4321)", floorl(a + 0.4321)) \
     F("if(x > t, sqrt(x - t), A)", at[0] > at[3] ? sqrtl(at[0] - at[3]) : a)
+// clang-format on
 
 #define TEXT(text, value) text,
 static const char *const TEXTS[] = {"x", "y", "z", "t", "N", SMOOTH_FORMS(TEXT) ROUGH_FORMS(TEXT)};

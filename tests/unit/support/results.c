@@ -58,7 +58,8 @@ petrov_problem problem_on(petrov_shape shape, int cells) {
     return problem;
 }
 
-void check_near(double found, double expected, double tolerance, const char *text, const char *file, int line) {
+void check_near(double found, double expected, double tolerance, const char *text, const char *file,
+                int line) {
     if (fabs(found - expected) <= tolerance)
         return;
     print_error("%s is %.17g, not within %g of %.17g\n", text, found, tolerance, expected);

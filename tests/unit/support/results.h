@@ -27,8 +27,10 @@ results solve(const petrov_problem *problem);
 /* The default problem on the unit square or cube, with `cells` each way. */
 petrov_problem problem_on(petrov_shape shape, int cells);
 
-#define assert_near(found, expected, tolerance) check_near(found, expected, tolerance, #found, __FILE__, __LINE__)
+#define assert_near(found, expected, tolerance)                                                              \
+    check_near(found, expected, tolerance, #found, __FILE__, __LINE__)
 #define assert_close(found, expected, share) assert_near(found, expected, (share)*fabs((double)(expected)))
-void check_near(double found, double expected, double tolerance, const char *text, const char *file, int line);
+void check_near(double found, double expected, double tolerance, const char *text, const char *file,
+                int line);
 
 #endif
