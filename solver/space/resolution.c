@@ -16,6 +16,7 @@ struct search {
     pv_space *space;
     bool (*measure)(search *state, int points);
     pv_sampler *sampler;
+    bool flux_by_axis;
     pv_step steps[TIME_STEPS];
     int step_count;
     pv_pool pool;
@@ -63,13 +64,41 @@ static int settle(search *state, int least, int most) {
     return most;
 }
 
+/* matrix[count][count] takes values at the rule's points to those of their projection on P_degree. */
+static void projection_matrix(const pv_line_rule *rule, int degree, double *matrix) {
+    double legendre[PV_MAX_LINE_POINTS][PETROV_MAX_P + 2] = {{0}};
+    for (int k = 0; k < rule->count; k++)
+        pv_legendre(degree, rule->points[k], legendre[k]);
+    for (int k = 0; k < rule->count * rule->count; k++) {
+        const int row = k / rule->count, column = k % rule->count;
+        matrix[k] = 0;
+        for (int n = 0; n <= degree; n++)
+            matrix[k] += legendre[row][n] * legendre[column][n] * rule->weights[column];
+    }
+}
+
+static const pv_table *flux_projections(const pv_space *space, int points, pv_pool *pool) {
+    pv_table *tables = PV_TAKE(pool, pv_table, space->dimension);
+    double *across = PV_TAKE(pool, double, points * points), *along = PV_TAKE(pool, double, points * points);
+    if (!tables || !across || !along)
+        return NULL;
+    const pv_line_rule rule = pv_gauss(points);
+    projection_matrix(&rule, space->model->problem->p, across);
+    projection_matrix(&rule, space->model->problem->p + 1, along);
+    for (int component = 0; component < space->dimension; component++)
+        for (int axis = 0; axis < space->dimension; axis++)
+            tables[component].factors[tables[component].factor_count++] = (pv_table_factor){
+                points, points, (int)pow(points, space->dimension - 1 - axis), (int)pow(points, axis), axis == component ? along : across, NULL};
+    return tables;
+}
+
 static bool measure_in_space(search *state, int points) {
     pv_pool tables = {0};
-    const bool made = pv_sampler_use_rule(state->sampler, state->space, points, PV_FOR_LOADS, false, &tables);
+    state->trial.onto_flux = state->flux_by_axis ? flux_projections(state->space, points, &tables) : NULL;
+    const bool made = pv_sampler_use_rule(state->sampler, state->space, points, PV_FOR_LOADS, false, &tables) && !tables.failed;
     if (made)
         pv_for_each(state->space, state->trial.batch_count,
-                    PV_PICK_VARIANT(pv_sampler_kernel, state->space->host->path)->measure_space,
-                    &state->trial);
+                    PV_PICK_VARIANT(pv_sampler_kernel, state->space->host->path)->measure_space, &state->trial);
     pv_pool_free(&tables);
     return made;
 }
@@ -88,7 +117,9 @@ int pv_choose_space_points(pv_sampler *sampler, pv_space *space, const pv_sample
     if (problem->quadrature == PETROV_QUADRATURE_PAPER || !(rational || sampler->depends & PV_ON_SPACE))
         return least;
 
-    search state = {.space = space, .sampler = sampler, .measure = measure_in_space};
+    const petrov_domain *domain = &problem->domain;
+    const bool lean = request->cached && !domain->mesh && !domain->simplices && domain->distortion == 0;
+    search state = {.space = space, .sampler = sampler, .measure = measure_in_space, .flux_by_axis = lean && request->has_flux};
     const bool moving = sampler->depends & PV_ON_TIME && problem->scheme != PETROV_SCHEME_STEADY;
     state.trial = (pv_roughness){
         .sampler = sampler,
@@ -105,7 +136,7 @@ int pv_choose_space_points(pv_sampler *sampler, pv_space *space, const pv_sample
         pv_program_at_time(sampler->program, (pv_instant){t, t},
                            state.trial.scalars + k * sampler->sizes.scalars);
     }
-    const int points = settle(&state, least, most_space_points(space, least, request->uses));
+    const int points = settle(&state, least - lean, most_space_points(space, least, request->uses));
     pv_pool_free(&state.pool);
     return points;
 }
@@ -114,15 +145,10 @@ static bool measure_in_time(search *state, int points) {
     const pv_sampler *sampler = state->trial.sampler;
     const int r = state->space->model->problem->r;
     const pv_line_rule rule = pv_gauss(points);
-    double legendre[MOST_TIME_POINTS][PETROV_MAX_R + 1] = {{0}},
-                                                     remainder[MOST_TIME_POINTS * MOST_TIME_POINTS];
-    for (int k = 0; k < points; k++)
-        pv_legendre(r, rule.points[k], legendre[k]);
-    for (int k = 0; k < points * points; k++) {
-        remainder[k] = k / points == k % points;
-        for (int n = 0; n <= r; n++)
-            remainder[k] -= legendre[k / points][n] * legendre[k % points][n] * rule.weights[k % points];
-    }
+    double remainder[MOST_TIME_POINTS * MOST_TIME_POINTS] = {0};
+    projection_matrix(&rule, r, remainder);
+    for (int k = 0; k < points * points; k++)
+        remainder[k] = (k % (points + 1) == 0) - remainder[k];
     for (int k = 0; k < state->step_count * points; k++) {
         const pv_step *step = &state->steps[k / points];
         const double t = step->start.t + rule.points[k % points] * step->length;

@@ -7,6 +7,7 @@
 
 #include <cmocka.h>
 
+#include "support/meshes.h"
 #include "support/results.h"
 
 enum { ALL_NORMS = (1 << PETROV_NORM_COUNT) - 1 };
@@ -119,6 +120,26 @@ static void a_high_level_on_map_coordinates_hides_no_order(void **state) {
     assert_near(solve(&problem).last.eoc[PETROV_U_L2L2], 3, 0.02);
 }
 
+/* A listed mesh never takes the leaner rule. A solution of x alone has a flux error that only the fuller one sees. */
+static void the_leaner_rule_of_a_box_changes_no_norm(void **state) {
+    (void)state;
+    static const char *const SOLUTIONS[] = {"(1+t)*sin(2*x)", "(1+t)*sin(2*x+y)", "sin(t+x)+1e-4*y^4"};
+    for (int variant = 0; variant < 9; variant++) {
+        petrov_problem problem = problem_on(PETROV_QUAD, 8);
+        problem.exact = petrov_formula(SOLUTIONS[variant % 3]);
+        problem.p = variant / 3;
+        problem.r = 4;
+        problem.steps.count = 2;
+        const results lean = solve(&problem);
+        petrov_mesh *mesh = level_mesh(&problem.domain, 0);
+        problem.domain.mesh = mesh;
+        const results full = solve(&problem);
+        for (int norm = 0; norm <= PETROV_Q_L2V; norm++)
+            assert_close(lean.last.errors[norm], full.last.errors[norm], 2.5e-3);
+        petrov_mesh_free(mesh);
+    }
+}
+
 static petrov_problem decaying_wave(petrov_shape shape, bool with_exact) {
     const bool solid = shape == PETROV_HEX || shape == PETROV_TET;
     petrov_problem problem = problem_on(shape, 2);
@@ -199,6 +220,7 @@ int main(void) {
         cmocka_unit_test(the_papers_table_to_every_digit),
         cmocka_unit_test(optimal_orders_on_each_cell_with_each_condition),
         cmocka_unit_test(orders_in_time),
+cmocka_unit_test(the_leaner_rule_of_a_box_changes_no_norm),
         cmocka_unit_test(orders_stay_clean_down_to_rounding),
         cmocka_unit_test(a_high_level_on_map_coordinates_hides_no_order),
         cmocka_unit_test(differences_of_levels_bracket_the_true_error),
