@@ -1,5 +1,6 @@
 /* A batch holds cells of one kind: the same shape and twin, and all at the boundary or all inside. Within a
- * kind they follow a Morton curve, so that neighbours share cache lines and threads get compact pieces. */
+ * kind they follow a Morton curve, so that neighbours share cache lines. So do the batches, whatever their
+ * kind, which gives each thread a compact piece with its share of the boundary. */
 #include "space/batches.h"
 
 #include <float.h>
@@ -29,7 +30,7 @@ static uint64_t morton_code(const petrov_mesh *mesh, const pv_shape *shape, cons
         const double share = centre / (mesh->info.upper[axis] - mesh->info.lower[axis]);
         const uint64_t position = (uint64_t)fmin(fmax(share, 0) * (1 << BITS), (1 << BITS) - 1);
         for (int bit = 0; bit < BITS; bit++)
-            code |= (position >> bit & 1) << (3 * bit + axis);
+            code |= (position >> bit & 1) << (3 * bit + 2 - axis); /* x first, as the face system is cut */
     }
     return code;
 }
@@ -130,18 +131,29 @@ static int batch_length(const cell_key *keys, int32_t remaining) {
     return length;
 }
 
-static bool cut_into_batches(pv_space *space, const cell_key *keys) {
+typedef struct {
+    const cell_key *keys;
+    int count;
+} cut;
+
+static int compare_cuts(const void *left, const void *right) {
+    const cell_key *a = ((const cut *)left)->keys, *b = ((const cut *)right)->keys;
+    return a->curve != b->curve ? (a->curve > b->curve) - (a->curve < b->curve) : a->cell - b->cell;
+}
+
+static bool cut_into_batches(pv_space *space, const cell_key *keys, cut *cuts) {
     const int32_t cells = space->mesh->cell_count;
-    for (int32_t first = 0; first < cells; first += batch_length(keys + first, cells - first))
-        space->batch_count++;
+    for (int32_t first = 0; first < cells; first += cuts[space->batch_count++].count)
+        cuts[space->batch_count] = (cut){keys + first, batch_length(keys + first, cells - first)};
+    qsort(cuts, space->batch_count, sizeof *cuts, compare_cuts);
     space->batches = PV_TAKE(&space->pool, pv_batch, space->batch_count);
     space->places = PV_TAKE(&space->pool, int32_t, cells);
     if (space->pool.failed)
         return false;
     space->affine = true;
-    for (int32_t index = 0, first = 0; first < cells; first += space->batches[index++].count) {
+    for (int index = 0; index < space->batch_count; index++) {
         pv_batch *batch = &space->batches[index];
-        fill_batch(space, keys + first, batch_length(keys + first, cells - first), batch);
+        fill_batch(space, cuts[index].keys, cuts[index].count, batch);
         space->affine &= batch->affine;
         for (int lane = 0; lane < batch->count; lane++)
             space->places[batch->cells[lane]] = index * PV_LANES + lane;
@@ -151,10 +163,11 @@ static bool cut_into_batches(pv_space *space, const cell_key *keys) {
 
 bool pv_form_batches(pv_space *space) {
     cell_key *keys = malloc(sizeof *keys * space->mesh->cell_count);
-    if (!keys)
-        return false;
-    sort_cells(space, keys);
-    const bool formed = cut_into_batches(space, keys);
+    cut *cuts = malloc(sizeof *cuts * space->mesh->cell_count);
+    if (keys && cuts)
+        sort_cells(space, keys);
+    const bool formed = keys && cuts && cut_into_batches(space, keys, cuts);
+    free(cuts);
     free(keys);
     return formed;
 }

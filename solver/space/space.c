@@ -3,6 +3,7 @@
 #include <float.h>
 #include <math.h>
 #include <omp.h>
+#include <stdlib.h>
 
 #include "base/error.h"
 #include "base/threads.h"
@@ -51,7 +52,7 @@ petrov_status pv_space_create(pv_space *space, const pv_model *model, const petr
 }
 
 void pv_space_free(pv_space *space) {
-    pv_pool_free(&space->scratch_pool);
+    free(space->scratch);
     pv_pool_free(&space->pool);
 }
 
@@ -66,8 +67,8 @@ bool pv_space_reserve(pv_space *space, size_t lanes) {
                         3 * (size_t)space->trace_size * space->trace_size + 64 * unknowns;
     if (size <= space->scratch_size)
         return true;
-    pv_pool_free(&space->scratch_pool);
-    space->scratch = PV_TAKE(&space->scratch_pool, pv_lanes, size * space->host->max_threads);
+    free(space->scratch); /* not from a pool: most of it is never touched, and clearing it would show */
+    space->scratch = aligned_alloc(sizeof(pv_lanes), sizeof(pv_lanes) * size * space->host->max_threads);
     space->scratch_size = space->scratch ? size : 0;
     return space->scratch != NULL;
 }

@@ -58,7 +58,6 @@ typedef struct {
     int32_t (
         *sides)[2]; /* [unknown]: its places in an array [batch][trace_size][lane]; the second may be -1 */
 
-    pv_pool scratch_pool;
     pv_lanes *scratch;
     size_t scratch_size; /* for each thread */
 } pv_space;
