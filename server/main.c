@@ -62,7 +62,7 @@ static bool is_one_of(const char *argument, const char *one, const char *other) 
 __attribute__((constructor(101))) static void limit_spinning(void) {
     if (getenv("OMP_WAIT_POLICY"))
         return;
-    setenv("GOMP_SPINCOUNT", "2000", 0);
+    setenv("GOMP_SPINCOUNT", "8000", 0);
     setenv("KMP_BLOCKTIME", "1", 0);
 }
 

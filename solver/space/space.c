@@ -3,12 +3,20 @@
 #include <float.h>
 #include <math.h>
 #include <omp.h>
+#include <stdalign.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 
 #include "base/error.h"
 #include "base/threads.h"
 #include "space/batches.h"
 #include "space/unknowns.h"
+
+/* What is left of one thread's share, on a cache line of its own. */
+struct pv_share {
+    alignas(64) atomic_int next;
+    int end;
+};
 
 static int larger(int a, int b) {
     return a > b ? a : b;
@@ -43,7 +51,8 @@ petrov_status pv_space_create(pv_space *space, const pv_model *model, const petr
     *space = (pv_space){.model = model, .mesh = mesh, .host = host, .dimension = mesh->dimension};
     space->rounding = rounding_of_data(&mesh->info);
     space->conditions = PV_TAKE(&space->pool, int32_t, mesh->boundary_count);
-    if (!space->conditions || !create_elements(space))
+    space->shares = PV_TAKE(&space->pool, struct pv_share, host->max_threads);
+    if (space->pool.failed || !create_elements(space))
         return pv_no_memory(error);
     PV_TRY(pv_model_assign_conditions(model, mesh, space->conditions, error));
     if (!pv_form_batches(space) || !pv_number_unknowns(space) || !pv_space_reserve(space, 0))
@@ -86,24 +95,34 @@ int pv_space_threads(const pv_space *space) {
     return worth >= threads ? threads : larger(1, (int)worth);
 }
 
-static void run_share(const pv_space *space, pv_member member, int first, int end, pv_task *task,
-                      void *context) {
+/* A thread does its own share, which keeps those batches in its cache from step to step, and then helps the
+ * others. */
+static void run_shares(const pv_space *space, int thread, int threads, pv_task *task, void *context) {
     const unsigned mode = pv_flush_subnormals();
-    const int stop = first + (int)pv_member_share(member, end - first, 1);
-    for (int index = first + (int)pv_member_share(member, end - first, 0); index < stop; index++)
-        task(context, index, pv_space_scratch(space, member.index));
+    for (int k = 0; k < threads; k++) {
+        struct pv_share *share = &space->shares[(thread + k) % threads];
+        for (int index;
+             (index = atomic_fetch_add_explicit(&share->next, 1, memory_order_relaxed)) < share->end;)
+            task(context, index, pv_space_scratch(space, thread));
+    }
     pv_restore_rounding(mode);
 }
 
-/* Fixed shares leave each batch's data in one core's cache from step to step. */
 static void run_range(const pv_space *space, int first, int end, pv_task *task, void *context) {
     const int threads = pv_threads_at_most(pv_space_threads(space), end - first);
     if (threads == 1) {
-        run_share(space, (pv_member){0, 1}, first, end, task, context);
+        const unsigned mode = pv_flush_subnormals();
+        for (int index = first; index < end; index++)
+            task(context, index, pv_space_scratch(space, 0));
+        pv_restore_rounding(mode);
         return;
     }
+    for (pv_member member = {0, threads}; member.index < threads; member.index++) {
+        atomic_init(&space->shares[member.index].next, first + (int)pv_member_share(member, end - first, 0));
+        space->shares[member.index].end = first + (int)pv_member_share(member, end - first, 1);
+    }
 #pragma omp parallel num_threads(threads)
-    run_share(space, (pv_member){omp_get_thread_num(), omp_get_num_threads()}, first, end, task, context);
+    run_shares(space, omp_get_thread_num(), threads, task, context);
 }
 
 void pv_for_each(const pv_space *space, int count, pv_task *task, void *context) {

@@ -58,6 +58,7 @@ typedef struct {
     int32_t (
         *sides)[2]; /* [unknown]: its places in an array [batch][trace_size][lane]; the second may be -1 */
 
+    struct pv_share *shares; /* [max_threads] */
     pv_lanes *scratch;
     size_t scratch_size; /* for each thread */
 } pv_space;

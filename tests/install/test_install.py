@@ -37,7 +37,7 @@ def test_the_program_needs_no_checkout(prefix, tmp_path):
 def test_idle_threads_spin_only_briefly(prefix):
     program = prefix / "bin/petrov"
     settings = output_of("sh", "-c", '"$0" --version 2>&1', program, env={"OMP_DISPLAY_ENV": "verbose"})
-    assert "GOMP_SPINCOUNT = '2000'" in settings or "KMP_" in settings  # the latter is Clang's runtime
+    assert "GOMP_SPINCOUNT = '8000'" in settings or "KMP_" in settings  # the latter is Clang's runtime
 
 
 def options_in(text):
