@@ -21,7 +21,7 @@ from problems import MOVING_GAUSSIAN, box
 from runs import PETROV, Run, alternate, run, time_by_source
 
 QUICK = os.environ.get("QUICK", "0") != "0"
-ROUNDS = 1 if QUICK else 5
+ROUNDS = 1 if QUICK else 9
 RACES = {name: replace(race, levels=race.levels - 2 * QUICK) for name, race in problems.RACES.items()}
 
 # A part yields the table's head, and then its rows.
@@ -126,10 +126,10 @@ def profile() -> Table:
     phases = {  # a source belongs to the first that matches
         "sweeps": r"solver/linear/sweep",
         "other linear algebra": r"solver/linear/",
-        "cells": r"solver/hybrid/",
+        "other cell work": r"solver/hybrid/",
         "formulas": r"solver/formula/|libm",
         "norms": r"solver/measure/",
-        "bases and geometry": r"solver/(space|element|mesh)/",
+        "lane algebra": r"solver/(space|element|mesh)/",
         "system": r"kernel|libc",
         "rest": r"",
     }
