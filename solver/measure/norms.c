@@ -69,7 +69,7 @@ static petrov_status refer_to_exact(pv_norms *norms, pv_space *space, pv_level_i
         .name = "the exact solution or one of its derivatives",
         .purpose = PV_FOR_NORMS,
         .with_flux = norms->with_flux,
- .has_flux = norms->with_flux,
+        .has_flux = norms->with_flux,
         .uses = fmax(1, pv_problem_step_count(problem, level.time_halvings) * (problem->r + 2)),
         .cached = !is_steady(problem),
         .divergences = norms->with_flux ? 1U << (1 + space->dimension) : 0,

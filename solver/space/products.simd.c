@@ -37,8 +37,8 @@ PV_INLINE void contract_with_columns(const int columns, contraction job) {
     else if (job.rows == columns - 2)
         contract_short(columns - 2, columns, job);
     else if (job.rows == columns - 1)
- contract_short(columns - 1, columns, job);
- else if (job.rows == columns && columns <= 6)
+        contract_short(columns - 1, columns, job);
+    else if (job.rows == columns && columns <= 6)
         contract_short(columns, columns, job);
     else
         contract_long(columns, job);

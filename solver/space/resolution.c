@@ -79,7 +79,7 @@ static void projection_matrix(const pv_line_rule *rule, int degree, double *matr
 
 static const pv_table *flux_projections(const pv_space *space, int points, pv_pool *pool) {
     pv_table *tables = PV_TAKE(pool, pv_table, space->dimension);
-    double *across = PV_TAKE(pool, double, points * points), *along = PV_TAKE(pool, double, points * points);
+    double *across = PV_TAKE(pool, double, points *points), *along = PV_TAKE(pool, double, points *points);
     if (!tables || !across || !along)
         return NULL;
     const pv_line_rule rule = pv_gauss(points);
@@ -87,18 +87,26 @@ static const pv_table *flux_projections(const pv_space *space, int points, pv_po
     projection_matrix(&rule, space->model->problem->p + 1, along);
     for (int component = 0; component < space->dimension; component++)
         for (int axis = 0; axis < space->dimension; axis++)
-            tables[component].factors[tables[component].factor_count++] = (pv_table_factor){
-                points, points, (int)pow(points, space->dimension - 1 - axis), (int)pow(points, axis), axis == component ? along : across, NULL};
+            tables[component].factors[tables[component].factor_count++] =
+                (pv_table_factor){points,
+                                  points,
+                                  (int)pow(points, space->dimension - 1 - axis),
+                                  (int)pow(points, axis),
+                                  axis == component ? along : across,
+                                  NULL};
     return tables;
 }
 
 static bool measure_in_space(search *state, int points) {
     pv_pool tables = {0};
     state->trial.onto_flux = state->flux_by_axis ? flux_projections(state->space, points, &tables) : NULL;
-    const bool made = pv_sampler_use_rule(state->sampler, state->space, points, PV_FOR_LOADS, false, &tables) && !tables.failed;
+    const bool made =
+        pv_sampler_use_rule(state->sampler, state->space, points, PV_FOR_LOADS, false, &tables) &&
+        !tables.failed;
     if (made)
         pv_for_each(state->space, state->trial.batch_count,
-                    PV_PICK_VARIANT(pv_sampler_kernel, state->space->host->path)->measure_space, &state->trial);
+                    PV_PICK_VARIANT(pv_sampler_kernel, state->space->host->path)->measure_space,
+                    &state->trial);
     pv_pool_free(&tables);
     return made;
 }
@@ -119,7 +127,10 @@ int pv_choose_space_points(pv_sampler *sampler, pv_space *space, const pv_sample
 
     const petrov_domain *domain = &problem->domain;
     const bool lean = request->cached && !domain->mesh && !domain->simplices && domain->distortion == 0;
-    search state = {.space = space, .sampler = sampler, .measure = measure_in_space, .flux_by_axis = lean && request->has_flux};
+    search state = {.space = space,
+                    .sampler = sampler,
+                    .measure = measure_in_space,
+                    .flux_by_axis = lean && request->has_flux};
     const bool moving = sampler->depends & PV_ON_TIME && problem->scheme != PETROV_SCHEME_STEADY;
     state.trial = (pv_roughness){
         .sampler = sampler,

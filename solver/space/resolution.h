@@ -4,8 +4,9 @@
  * is fine enough once a finer one finds the same norm for that part. Smooth data on a fine level pass with
  * the least rule; coarse levels and sharp data get more points, within a budget of work.
  *
- * On a box of rectangles, data that are sampled on every step may pass with p + 2 points. Each component of the flux
- * is then held against its own space, since those points cannot see what it lacks along its own axis. */
+ * On a box of rectangles, data that are sampled on every step may pass with p + 2 points. Each component of
+ * the flux is then held against its own space, since those points cannot see what it lacks along its own
+ * axis. */
 #ifndef PV_SPACE_RESOLUTION_H
 #define PV_SPACE_RESOLUTION_H
 
@@ -26,7 +27,7 @@ typedef struct {
     const pv_sampler *sampler;
     unsigned reciprocals, divergences;
     const pv_table *onto_flux; /* [dimension]: projects each component of a flux on its own space; or NULL */
-    int batch_count; /* spread evenly over the space's */
+    int batch_count;           /* spread evenly over the space's */
     int time_count;
     double *scalars;             /* [time_count][sizes.scalars] */
     const pv_line_rule *in_step; /* for measure_time, whose times come step by step */

@@ -27,10 +27,10 @@ typedef struct {
     const char *pointer; /* the key to blame */
     const char *name;    /* what to call it */
     pv_purpose purpose;
-    bool with_flux; /* tabulate q */
+    bool with_flux;       /* tabulate q */
     double uses;          /* how often each batch is sampled, or work of like cost is done at its points */
     bool cached;          /* keep what depends on the place alone */
-    bool has_flux; /* outputs 1 to dimension are the components of a flux */
+    bool has_flux;        /* outputs 1 to dimension are the components of a flux */
     unsigned reciprocals; /* bit k: output k enters the integrals as 1 / (value * determinant) */
     unsigned divergences; /* bit k: output k is compared with a polynomial over the determinant */
 } pv_sampler_request;

@@ -120,7 +120,8 @@ static void a_high_level_on_map_coordinates_hides_no_order(void **state) {
     assert_near(solve(&problem).last.eoc[PETROV_U_L2L2], 3, 0.02);
 }
 
-/* A listed mesh never takes the leaner rule. A solution of x alone has a flux error that only the fuller one sees. */
+/* A listed mesh never takes the leaner rule. A solution of x alone has a flux error that only the fuller one
+ * sees. */
 static void the_leaner_rule_of_a_box_changes_no_norm(void **state) {
     (void)state;
     static const char *const SOLUTIONS[] = {"(1+t)*sin(2*x)", "(1+t)*sin(2*x+y)", "sin(t+x)+1e-4*y^4"};
@@ -220,7 +221,7 @@ int main(void) {
         cmocka_unit_test(the_papers_table_to_every_digit),
         cmocka_unit_test(optimal_orders_on_each_cell_with_each_condition),
         cmocka_unit_test(orders_in_time),
-cmocka_unit_test(the_leaner_rule_of_a_box_changes_no_norm),
+        cmocka_unit_test(the_leaner_rule_of_a_box_changes_no_norm),
         cmocka_unit_test(orders_stay_clean_down_to_rounding),
         cmocka_unit_test(a_high_level_on_map_coordinates_hides_no_order),
         cmocka_unit_test(differences_of_levels_bracket_the_true_error),
