@@ -3,6 +3,7 @@
 #include <math.h>
 
 static const double AGREEMENT = 1.5e-3; /* between two rules; the promise is 0.5% of the converged value */
+static const double LEAN_SAMPLES = 5e4; /* of cells; below this, the leaner rule saves nothing to speak of */
 static const double DOUBT_WORTH_A_WARNING = 1e-2;
 static const double POINT_BUDGET = 4e7;  /* samples of one datum on one level that take no time to speak of */
 static const double GROWTH_BUDGET = 2.5; /* beyond that, how much more than the least rule a rule may cost */
@@ -126,7 +127,8 @@ int pv_choose_space_points(pv_sampler *sampler, pv_space *space, const pv_sample
         return least;
 
     const petrov_domain *domain = &problem->domain;
-    const bool lean = request->cached && !domain->mesh && !domain->simplices && domain->distortion == 0;
+    const bool lean = request->cached && request->uses * space->mesh->cell_count > LEAN_SAMPLES &&
+                      !domain->mesh && !domain->simplices && domain->distortion == 0;
     search state = {.space = space,
                     .sampler = sampler,
                     .measure = measure_in_space,

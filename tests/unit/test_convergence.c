@@ -130,7 +130,7 @@ static void the_leaner_rule_of_a_box_changes_no_norm(void **state) {
         problem.exact = petrov_formula(SOLUTIONS[variant % 3]);
         problem.p = variant / 3;
         problem.r = 4;
-        problem.steps.count = 2;
+        problem.steps.count = 180; /* enough work for the leaner rule to be tried */
         const results lean = solve(&problem);
         petrov_mesh *mesh = level_mesh(&problem.domain, 0);
         problem.domain.mesh = mesh;
