@@ -13,11 +13,13 @@ typedef struct {
     uint64_t curve;
 } cell_key;
 
+static int compare_along_curve(const cell_key *a, const cell_key *b) {
+    return a->curve != b->curve ? (a->curve > b->curve) - (a->curve < b->curve) : a->cell - b->cell;
+}
+
 static int compare_keys(const void *left, const void *right) {
     const cell_key *a = left, *b = right;
-    if (a->kind != b->kind)
-        return a->kind - b->kind;
-    return a->curve != b->curve ? (a->curve > b->curve) - (a->curve < b->curve) : a->cell - b->cell;
+    return a->kind != b->kind ? a->kind - b->kind : compare_along_curve(a, b);
 }
 
 static uint64_t morton_code(const petrov_mesh *mesh, const pv_shape *shape, const double *corners) {
@@ -137,8 +139,7 @@ typedef struct {
 } cut;
 
 static int compare_cuts(const void *left, const void *right) {
-    const cell_key *a = ((const cut *)left)->keys, *b = ((const cut *)right)->keys;
-    return a->curve != b->curve ? (a->curve > b->curve) - (a->curve < b->curve) : a->cell - b->cell;
+    return compare_along_curve(((const cut *)left)->keys, ((const cut *)right)->keys);
 }
 
 static bool cut_into_batches(pv_space *space, const cell_key *keys, cut *cuts) {
