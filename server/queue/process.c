@@ -10,31 +10,26 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-static int spawn(pid_t *pid, int socket, int board, int lock) {
+static pid_t spawn(int socket, int board, int lock) {
     char parent[32], board_option[32];
     snprintf(parent, sizeof parent, "--parent=%d", (int)getpid());
     snprintf(board_option, sizeof board_option, "--board=%d", board);
     const char *arguments[] = {program_invocation_name, "worker", parent, board_option, NULL};
-
-    posix_spawn_file_actions_t files;
-    posix_spawn_file_actions_init(&files);
-    posix_spawn_file_actions_adddup2(&files, socket, STDIN_FILENO);
-    posix_spawn_file_actions_adddup2(&files, socket, STDOUT_FILENO);
-    posix_spawn_file_actions_adddup2(&files, board, board); /* onto itself: clears close-on-exec */
-    posix_spawn_file_actions_adddup2(&files, lock, lock);
-
+    const child_descriptor descriptors[] = {
+        {socket, STDIN_FILENO}, {socket, STDOUT_FILENO}, {board, board}, {lock, lock}};
     /* This very program, even after an upgrade has replaced its file. */
-    return child_start(pid, "/proc/self/exe", arguments, environ, &files);
+    return child_start("/proc/self/exe", arguments, environ, descriptors,
+                       sizeof descriptors / sizeof *descriptors);
 }
 
 bool process_start(worker_process *process, int board, int lock) {
     int ends[2];
     if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
         return false;
-    pid_t pid;
-    int error = spawn(&pid, ends[1], board, lock);
+    pid_t pid = spawn(ends[1], board, lock);
+    int error = errno;
     close(ends[1]);
-    if (error) {
+    if (pid < 0) {
         close(ends[0]);
         errno = error;
         return false;

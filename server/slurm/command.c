@@ -46,17 +46,20 @@ static char **environment_without_filters(void) {
     return variables;
 }
 
+/* Returns 0 or an errno value. */
 static int spawn(pid_t *pid, const char *const *arguments, int output, int errors) {
+    int nothing = open("/dev/null", O_RDONLY | O_CLOEXEC);
+    if (nothing < 0)
+        return errno;
     char **variables = environment_without_filters();
-    if (!variables)
-        return ENOMEM;
-    posix_spawn_file_actions_t files;
-    posix_spawn_file_actions_init(&files);
-    posix_spawn_file_actions_adddup2(&files, output, STDOUT_FILENO);
-    posix_spawn_file_actions_adddup2(&files, errors, STDERR_FILENO);
-    posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    int error = child_start(pid, arguments[0], arguments, variables, &files);
+    const child_descriptor descriptors[] = {
+        {nothing, STDIN_FILENO}, {output, STDOUT_FILENO}, {errors, STDERR_FILENO}};
+    *pid = variables ? child_start(arguments[0], arguments, variables, descriptors,
+                                   sizeof descriptors / sizeof *descriptors)
+                     : -1;
+    int error = *pid < 0 ? errno : 0;
     free(variables);
+    close(nothing);
     return error;
 }
 
@@ -97,7 +100,7 @@ command_result command_run(const char *const *arguments, command_waiter waiter, 
                     ? errno
                     : spawn(&pid, arguments, pipes[OUT][1], pipes[ERR][1]);
     close_ends(pipes, 1);
-    if (!pid || error) {
+    if (pid <= 0) {
         close_ends(pipes, 0);
         snprintf(complaint, COMPLAINT_SIZE, "cannot run %s: %s", arguments[0], strerror(error));
         return COMMAND_UNFINISHED;
@@ -108,9 +111,13 @@ command_result command_run(const char *const *arguments, command_waiter waiter, 
     close_ends(pipes, 0);
     int status = child_wait(pid);
 
-    bool finished = WIFEXITED(status) && !output->failed;
+    bool loaded = !WIFEXITED(status) || WEXITSTATUS(status) != CHILD_NOT_LOADED;
+    bool finished = loaded && WIFEXITED(status) && !output->failed;
     if (errors.size)
         command_summarize(errors.data, errors.size, complaint);
+    else if (!loaded)
+        snprintf(complaint, COMPLAINT_SIZE, "cannot run %s: it is not on the PATH, or not executable",
+                 arguments[0]);
     else
         snprintf(complaint, COMPLAINT_SIZE, "%s %s", arguments[0],
                  finished ? "gave no reason" : "did not finish");
