@@ -30,6 +30,14 @@ typedef double pv_slice __attribute__((vector_size(sizeof(pv_lanes) / PV_SLICES)
 
 #define PV_UNROLLED _Pragma("GCC unroll 12")
 
+/* Left to itself, the compiler reads an operand from memory again for each use. */
+PV_INLINE pv_slice pv_in_register(pv_slice value) {
+#ifdef __x86_64__
+    __asm__("" : "+v"(value));
+#endif
+    return value;
+}
+
 #ifndef PV_ISA
 #define PV_ISA plain
 #endif

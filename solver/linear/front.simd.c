@@ -164,7 +164,7 @@ PV_INLINE void reduce_strip(const dense *d, int64_t row, int height, int64_t col
                             int planes) {
     const int side = PV_WIDTH / planes;
     double *targets[PV_STRIP], *sources[PV_STRIP];
-    PV_UNROLL for (int h = 0; h < height; h++) {
+    PV_UNROLLED for (int h = 0; h < height; h++) {
         targets[h] = tile_at(d, row + h, column);
         sources[h] = d->panel + ((row + h) * d->pivot_tiles + k.begin) * side * PV_WIDTH;
     }
@@ -181,7 +181,7 @@ PV_INLINE void reduce_any(const dense *d, range rows, range columns, range k, bo
     for (int64_t column = columns.begin; column < columns.end; column++) {
         const int64_t row = rows.begin > column ? rows.begin : column;
         const range before = {k.begin, smaller(k.end, column)};
-        PV_UNROLL for (int height = 1; height <= PV_STRIP; height++) {
+        PV_UNROLLED for (int height = 1; height <= PV_STRIP; height++) {
             if (rows.end - row == height)
                 reduce_strip(d, row, height, column, before, divide, planes);
         }

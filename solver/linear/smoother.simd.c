@@ -37,7 +37,7 @@ PV_INLINE void clear(face *f, shape s) {
 /* to = f + from; `from` may be NULL. */
 PV_INLINE void store(double *to, const face *f, const double *from, shape s) {
     const int length = s.size * s.planes;
-    PV_UNROLL for (int i = 0; i < length; i++) {
+    PV_UNROLLED for (int i = 0; i < length; i++) {
         const int k = i / s.planes;
         to[i] = f->planes[i % s.planes][k / QUAD][k % QUAD] + (from ? from[i] : 0);
     }

@@ -8,7 +8,7 @@ PV_INLINE void multiply_lines(const pv_sparse *matrix, int32_t row, int first, i
     const int64_t length = size * planes, diagonal = pattern->first[row], end = pattern->first[row + 1];
     const double *factors = x + row * length + first;
     pv_vector sums[PV_WIDTH];
-    PV_UNROLL for (int i = 0; i < PV_WIDTH; i++) {
+    PV_UNROLLED for (int i = 0; i < PV_WIDTH; i++) {
         sums[i] = (pv_vector){0};
     }
     for (int64_t entry = diagonal; entry < end; entry++)
@@ -19,7 +19,7 @@ PV_INLINE void multiply_lines(const pv_sparse *matrix, int32_t row, int first, i
             pv_fetch(piece + start * (own / planes - 1), PV_AHEAD, own / planes * count * (int)sizeof *piece);
             pv_vector parts[2], mirrored[2] = {{0}, {0}};
             pv_dot_parts(pv_load_first(x + at, count), planes, parts);
-            PV_UNROLL for (int i = 0; i < PV_WIDTH; i++) {
+            PV_UNROLLED for (int i = 0; i < PV_WIDTH; i++) {
                 if (i >= own)
                     break;
                 const pv_vector line = pv_load(piece + i / planes * length);

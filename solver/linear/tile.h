@@ -20,8 +20,8 @@ PV_INLINE void pv_tile_product(double *const *target, double *const *a, const do
                                int64_t depth, int height, bool assign, int planes) {
     const int side = PV_WIDTH / planes;
     pv_vector sums[PV_STRIP][PV_WIDTH];
-    PV_UNROLL for (int h = 0; h < height; h++) {
-        PV_UNROLL for (int lane = 0; lane < PV_WIDTH; lane++) {
+    PV_UNROLLED for (int h = 0; h < height; h++) {
+        PV_UNROLLED for (int lane = 0; lane < PV_WIDTH; lane++) {
             sums[h][lane] = (pv_vector){0};
             if (lane % planes == 0)
                 __builtin_prefetch(target[h] + lane / planes * PV_WIDTH, 1);
@@ -29,14 +29,14 @@ PV_INLINE void pv_tile_product(double *const *target, double *const *a, const do
     }
     for (int64_t k = 0; k < depth * PV_WIDTH; k += PV_WIDTH) {
         __builtin_prefetch(ahead + k, 0, 2);
-        PV_UNROLL for (int lane = 0; lane < PV_WIDTH; lane++) {
-            PV_UNROLL for (int h = 0; h < height; h++) {
+        PV_UNROLLED for (int lane = 0; lane < PV_WIDTH; lane++) {
+            PV_UNROLLED for (int h = 0; h < height; h++) {
                 sums[h][lane] += pv_load(a[h] + k) * b[k + lane];
             }
         }
     }
-    PV_UNROLL for (int h = 0; h < height; h++) {
-        PV_UNROLL for (int column = 0; column < side; column++) {
+    PV_UNROLLED for (int h = 0; h < height; h++) {
+        PV_UNROLLED for (int column = 0; column < side; column++) {
             const pv_vector sum =
                 planes == 2 ? sums[h][2 * column] + pv_times_i(sums[h][2 * column + 1]) : sums[h][column];
             double *to = target[h] + column * PV_WIDTH;
@@ -47,7 +47,7 @@ PV_INLINE void pv_tile_product(double *const *target, double *const *a, const do
 
 PV_INLINE void pv_tile_transpose(const double *from, double *to, int planes) {
     for (int column = 0; column < PV_WIDTH / planes; column++)
-        PV_UNROLL for (int lane = 0; lane < PV_WIDTH; lane++) {
+        PV_UNROLLED for (int lane = 0; lane < PV_WIDTH; lane++) {
             to[column * PV_WIDTH + lane] = from[lane / planes * PV_WIDTH + column * planes + lane % planes];
         }
 }

@@ -19,8 +19,6 @@
 #define PV_BY_LANE(f) f(0), f(1)
 #endif
 
-#define PV_UNROLL _Pragma("GCC unroll 8")
-
 typedef double pv_vector __attribute__((vector_size(PV_WIDTH * sizeof(double))));
 typedef pv_vector pv_unaligned __attribute__((aligned(sizeof(double)), may_alias));
 typedef int64_t pv_vector_bits __attribute__((vector_size(PV_WIDTH * sizeof(double))));
@@ -61,7 +59,7 @@ PV_INLINE void pv_store_first(double *to, int count, pv_vector value) {
 #ifdef __AVX512F__
     _mm512_mask_storeu_pd(to, (__mmask8)((1U << count) - 1), value);
 #else
-    PV_UNROLL for (int lane = 0; lane < PV_WIDTH; lane++) {
+    PV_UNROLLED for (int lane = 0; lane < PV_WIDTH; lane++) {
         if (lane < count)
             to[lane] = value[lane];
     }
@@ -71,7 +69,7 @@ PV_INLINE void pv_store_first(double *to, int count, pv_vector value) {
 /* Fetches `bytes` from `offset` bytes beyond `near`. A prefetch never faults, but C
  * allows no pointer outside the array. */
 PV_INLINE void pv_fetch(const void *near, int64_t offset, int bytes) {
-    PV_UNROLL for (int line = 0; line < bytes; line += 64) {
+    PV_UNROLLED for (int line = 0; line < bytes; line += 64) {
         __builtin_prefetch((const void *)((uintptr_t)near + offset + line)); // NOLINT(*-int-to-ptr)
     }
 }
@@ -105,8 +103,8 @@ PV_INLINE pv_vector pv_pair_sums(pv_vector a, pv_vector b) {
 
 /* Lane i is the sum of the lanes of terms[i]. Overwrites the terms. */
 PV_INLINE pv_vector pv_sum_each(pv_vector terms[PV_WIDTH]) {
-    PV_UNROLL for (int count = PV_WIDTH / 2; count > 0; count /= 2) {
-        PV_UNROLL for (int i = 0; i < count; i++) {
+    PV_UNROLLED for (int count = PV_WIDTH / 2; count > 0; count /= 2) {
+        PV_UNROLLED for (int i = 0; i < count; i++) {
             terms[i] = pv_pair_sums(terms[2 * i], terms[2 * i + 1]);
         }
     }

@@ -3,6 +3,7 @@
 #include "space/lanes.h"
 
 enum { ROW_BLOCK = 4, VECTOR_BLOCK = 3, LONG_ROW_BLOCK = 8, SHORT_ROW = 8 };
+enum { SLICE_BLOCK = PV_SLICES > 1 ? 2 : 1, SUM_REGISTERS = 12 };
 
 /* In a contraction the slices of a pv_lanes are just more of the inner index. */
 typedef struct {
@@ -135,50 +136,51 @@ void pv_divergence(const pv_element *element, const pv_lanes *q, pv_lanes *momen
     }
 }
 
-/* Left to itself, the compiler reads a matrix entry from memory again for each vector. */
-PV_INLINE pv_slice in_register(pv_slice entry) {
-#ifdef __x86_64__
-    __asm__("" : "+v"(entry));
-#endif
-    return entry;
-}
-
-PV_INLINE void multiply_slice(const int rows, const int count, const bool prefetch, int slice,
-                              const pv_lane_matrix *matrix, int row, pv_vectors in, pv_vectors out,
-                              pv_write_mode mode) {
-    pv_slice sums[ROW_BLOCK][VECTOR_BLOCK] = {0};
+/* Takes SLICE_BLOCK slices from `slice` on. */
+PV_INLINE void multiply_slices(const int rows, const int count, const bool prefetch, int slice,
+                               const pv_lane_matrix *matrix, int row, pv_vectors in, pv_vectors out,
+                               pv_write_mode mode) {
+    pv_slice sums[SLICE_BLOCK][ROW_BLOCK][VECTOR_BLOCK] = {0};
     const ptrdiff_t row_stride = matrix->row_stride, column_stride = matrix->column_stride,
                     ahead = matrix->ahead;
     const pv_lanes *column = matrix->entries + row * row_stride;
     for (const pv_lanes *x = in.first, *end = x + matrix->columns; x < end; x++, column += column_stride) {
-        PV_UNROLLED for (int r = 0; r < rows; r++) {
-            const pv_slice entry = in_register(PV_SLICE(column[r * row_stride], slice));
-            if (prefetch)
-                pv_prefetch(column + r * row_stride + ahead, 1);
-            PV_UNROLLED for (int v = 0; v < count; v++) sums[r][v] +=
-                entry * PV_SLICE(x[v * in.stride], slice);
+        PV_UNROLLED for (int s = 0; s < SLICE_BLOCK; s++) {
+            pv_slice factors[VECTOR_BLOCK];
+            PV_UNROLLED for (int v = 0; v < count; v++) factors[v] =
+                pv_in_register(PV_SLICE(x[v * in.stride], slice + s));
+            PV_UNROLLED for (int r = 0; r < rows; r++) {
+                const pv_slice entry = pv_in_register(PV_SLICE(column[r * row_stride], slice + s));
+                if (prefetch && s == 0)
+                    pv_prefetch(column + r * row_stride + ahead, 1);
+                PV_UNROLLED for (int v = 0; v < count; v++) sums[s][r][v] += entry * factors[v];
+            }
         }
     }
-    PV_UNROLLED for (int r = 0; r < rows; r++) {
+    PV_UNROLLED for (int k = 0; k < SLICE_BLOCK * rows; k++) {
+        const int s = k % SLICE_BLOCK, r = k / SLICE_BLOCK;
         PV_UNROLLED for (int v = 0; v < count; v++)
-            pv_write(&PV_SLICE(out.first[v * out.stride + row + r], slice), sums[r][v], mode);
+            pv_write(&PV_SLICE(out.first[v * out.stride + row + r], slice + s), sums[s][r][v], mode);
     }
 }
 
 PV_INLINE void multiply_block(const int rows, const int count, const pv_lane_matrix *matrix, int row,
                               pv_vectors in, pv_vectors out, pv_write_mode mode) {
-    int slice = 0;
     if (matrix->ahead != 0)
-        multiply_slice(rows, count, true, slice++, matrix, row, in, out, mode);
-    for (; slice < PV_SLICES; slice++)
-        multiply_slice(rows, count, false, slice, matrix, row, in, out, mode);
+        multiply_slices(rows, count, true, 0, matrix, row, in, out, mode);
+    else
+        multiply_slices(rows, count, false, 0, matrix, row, in, out, mode);
+    for (int slice = SLICE_BLOCK; slice < PV_SLICES; slice += SLICE_BLOCK)
+        multiply_slices(rows, count, false, slice, matrix, row, in, out, mode);
 }
 
 PV_INLINE void multiply_vectors(const int count, const pv_lane_matrix *matrix, pv_vectors in, pv_vectors out,
                                 pv_write_mode mode) {
+    const int fitting = SUM_REGISTERS / (SLICE_BLOCK * count),
+              rows = fitting < ROW_BLOCK ? fitting : ROW_BLOCK;
     int row = 0;
-    for (; row + ROW_BLOCK <= matrix->rows; row += ROW_BLOCK)
-        multiply_block(ROW_BLOCK, count, matrix, row, in, out, mode);
+    for (; row + rows <= matrix->rows; row += rows)
+        multiply_block(rows, count, matrix, row, in, out, mode);
     for (; row < matrix->rows; row++)
         multiply_block(1, count, matrix, row, in, out, mode);
 }
