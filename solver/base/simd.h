@@ -6,6 +6,8 @@
 #ifndef PV_BASE_SIMD_H
 #define PV_BASE_SIMD_H
 
+#include <stddef.h>
+
 #include "petrov.h"
 
 enum { PV_LANES = 8 };
@@ -29,6 +31,11 @@ typedef double pv_slice __attribute__((vector_size(sizeof(pv_lanes) / PV_SLICES)
 #define PV_INLINE static inline __attribute__((always_inline))
 
 #define PV_UNROLLED _Pragma("GCC unroll 12")
+
+/* A loop over the slices k of `count` pv_lanes in a row, with one test for each pv_lanes. */
+#define PV_FOR_SLICES(k, count)                                                                              \
+    for (ptrdiff_t k##_first = 0; k##_first < (ptrdiff_t)(count)*PV_SLICES; k##_first += PV_SLICES)          \
+    PV_UNROLLED for (ptrdiff_t k = k##_first; k < k##_first + PV_SLICES; k++)
 
 /* Left to itself, the compiler reads an operand from memory again for each use. */
 PV_INLINE pv_slice pv_in_register(pv_slice value) {

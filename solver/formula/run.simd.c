@@ -94,7 +94,7 @@ PV_INLINE void sum_terms(const sum_operands *restrict operands, int singles, int
     const double *scales = operands->scales;
     const ptrdiff_t length = operands->length;
     vector *out = operands->out;
-    for (ptrdiff_t i = 0; i < length; i++) {
+    PV_FOR_SLICES (i, length / PV_SLICES) {
         vector sum = offset;
         UNROLLED
         for (int k = 0; k < singles; k++)

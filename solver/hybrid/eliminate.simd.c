@@ -9,7 +9,7 @@ void pv_divide_by_shifts(const pv_batch_step *view, pv_lanes *modes) {
         const pv_slice *theta = (const pv_slice *)view->cell.theta;
         pv_slice *real = (pv_slice *)(modes + shift.channel * size), *imaginary = real + size * PV_SLICES;
         const double b = shift.imaginary * rate;
-        for (int i = 0; i < size * PV_SLICES; i++) {
+        PV_FOR_SLICES (i, size) {
             const pv_slice a = theta[i] + shift.real * rate;
             if (shift.width == 1) {
                 real[i] /= a;

@@ -57,8 +57,11 @@ static void expand(const pv_batch_step *view, pv_write_mode mode, pv_scratch scr
     for (int stage = 0; stage < stages; stage++) {
         pv_lanes *u = potentials + stage * inputs;
         const pv_lanes *lambda = view->lambda + stage * traces;
-        for (int k = 0; k < traces * PV_SLICES; k++)
-            PV_SLICE(u[size], k) = PV_SLICE(*lambda, k) - PV_SLICE(*u, k % PV_SLICES);
+        for (int slice = 0; slice < PV_SLICES; slice++) {
+            const pv_slice mean = PV_SLICE(*u, slice);
+            for (int k = 0; k < traces; k++)
+                PV_SLICE(u[size + k], slice) = PV_SLICE(lambda[k], slice) - mean;
+        }
         store(size, u, pv_stage_slot(view, stage), mode);
     }
     pv_multiply(view->cell.flux, stages, (pv_vectors){potentials + 1, inputs},

@@ -36,14 +36,14 @@ PV_INLINE void pv_clear(pv_lanes *values, size_t count) {
 /* to = factor from, or to += factor from */
 PV_INLINE void pv_scale_into(int count, double factor, const pv_lanes *from, pv_lanes *to,
                              pv_write_mode mode) {
-    for (int i = 0; i < count * PV_SLICES; i++)
+    PV_FOR_SLICES (i, count)
         pv_write(&PV_SLICE(*to, i), factor * PV_SLICE(*from, i), mode);
 }
 
 /* to = a b, or to += a b, entry by entry */
 PV_INLINE void pv_times_into(int count, const pv_lanes *a, const pv_lanes *b, pv_lanes *to,
                              pv_write_mode mode) {
-    for (int i = 0; i < count * PV_SLICES; i++)
+    PV_FOR_SLICES (i, count)
         pv_write(&PV_SLICE(*to, i), PV_SLICE(*a, i) * PV_SLICE(*b, i), mode);
 }
 

@@ -14,15 +14,22 @@ typedef struct {
     pv_slice *out;
 } contraction;
 
+/* Slices that are taken together share the reading of the matrix. */
 PV_INLINE void contract_short(const int rows, const int columns, contraction job) {
+    const int together = columns * SLICE_BLOCK <= SUM_REGISTERS ? SLICE_BLOCK : 1;
     for (int o = 0; o < job.outer; o++, job.in += columns * job.inner, job.out += rows * job.inner)
-        for (ptrdiff_t i = 0; i < job.inner; i++) {
-            pv_slice x[SHORT_ROW];
-            PV_UNROLLED for (int c = 0; c < columns; c++) x[c] = job.in[c * job.inner + i];
+        for (ptrdiff_t i = 0; i < job.inner; i += together) {
+            pv_slice x[SHORT_ROW][SLICE_BLOCK], sums[SLICE_BLOCK];
+            PV_UNROLLED for (int c = 0; c < columns; c++) {
+                PV_UNROLLED for (int s = 0; s < together; s++) x[c][s] = job.in[c * job.inner + i + s];
+            }
             PV_UNROLLED for (int r = 0; r < rows; r++) {
-                pv_slice sum = job.matrix[r * columns] * x[0];
-                PV_UNROLLED for (int c = 1; c < columns; c++) sum += job.matrix[r * columns + c] * x[c];
-                job.out[r * job.inner + i] = sum;
+                const double *row = job.matrix + r * columns;
+                PV_UNROLLED for (int s = 0; s < together; s++) {
+                    sums[s] = row[0] * x[0][s];
+                    PV_UNROLLED for (int c = 1; c < columns; c++) sums[s] += row[c] * x[c][s];
+                }
+                PV_UNROLLED for (int s = 0; s < together; s++) job.out[r * job.inner + i + s] = sums[s];
             }
         }
 }
@@ -123,16 +130,24 @@ void pv_integrate(const pv_table *table, const pv_lanes *values, pv_lanes *momen
     pv_scale_into(table->coefficient_count, 1, values, moments + table->first, PV_ADD);
 }
 
+PV_INLINE void add_divergence_term(const pv_divergence_entry *entry, const pv_lanes *q, pv_slice *sums) {
+    PV_UNROLLED for (int slice = 0; slice < PV_SLICES; slice++) sums[slice] +=
+        entry->value * PV_SLICE(q[entry->q], slice);
+}
+
 void pv_divergence(const pv_element *element, const pv_lanes *q, pv_lanes *moments) {
     const pv_divergence_entry *entry = element->divergence;
     for (int i = 0; i < element->u_size; i++) {
-        pv_slice sums[PV_SLICES] = {0};
-        for (const pv_divergence_entry *end = element->divergence + element->divergence_ends[i]; entry < end;
-             entry++) {
-            PV_UNROLLED for (int slice = 0; slice < PV_SLICES; slice++) sums[slice] +=
-                entry->value * PV_SLICE(q[entry->q], slice);
+        const pv_divergence_entry *end = element->divergence + element->divergence_ends[i];
+        pv_slice even[PV_SLICES] = {0}, odd[PV_SLICES] = {0}; /* one sum would wait for each addition */
+        for (; entry + 1 < end; entry += 2) {
+            add_divergence_term(entry, q, even);
+            add_divergence_term(entry + 1, q, odd);
         }
-        PV_UNROLLED for (int slice = 0; slice < PV_SLICES; slice++) PV_SLICE(moments[i], slice) = sums[slice];
+        if (entry < end)
+            add_divergence_term(entry++, q, even);
+        PV_UNROLLED for (int slice = 0; slice < PV_SLICES; slice++) PV_SLICE(moments[i], slice) =
+            even[slice] + odd[slice];
     }
 }
 
@@ -190,6 +205,7 @@ void pv_multiply(pv_lane_matrix matrix, int count, pv_vectors in, pv_vectors out
         multiply_vectors(VECTOR_BLOCK, &matrix, in, out, mode);
         in.first += VECTOR_BLOCK * in.stride;
         out.first += VECTOR_BLOCK * out.stride;
+        matrix.ahead = 0;
     }
     if (count == 3)
         multiply_vectors(3, &matrix, in, out, mode);

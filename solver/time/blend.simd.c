@@ -10,11 +10,13 @@ PV_INLINE void blend_terms(const int terms, const bool first, const pv_lanes *co
         from[term] = slots[term];
         factors[term] = weights[term];
     }
-    for (int k = 0; k < count * PV_SLICES; k++) {
+    PV_FOR_SLICES (k, count) {
         pv_slice total = {0};
         if (!first)
             total = PV_SLICE(*sum, k);
-        PV_UNROLLED for (int term = 0; term < terms; term++) total +=
+        else if (terms > 0)
+            total = factors[0] * PV_SLICE(*from[0], k);
+        PV_UNROLLED for (int term = first; term < terms; term++) total +=
             factors[term] * PV_SLICE(*from[term], k);
         PV_SLICE(*sum, k) = total;
     }
