@@ -131,14 +131,19 @@ static pv_linear_method choose_method(const outline *level, double memory_limit)
 
 /* ---- The cells ---- */
 
-static double cache_bytes(const outline *level, const pv_node *nodes, int count) {
+/* Of a source that splits, only the moments of its terms are kept. */
+static double cache_bytes(const outline *level, const pv_node *nodes, int count, bool is_source) {
     if (level->cells * level->points < 1e5) /* not worth compiling for */
         return 0;
     pv_pool pool = {0};
     const pv_program *program =
         pv_program_compile(level->model->graph, nodes, count, PETROV_VECTOR_PLAIN, &pool);
     const int arrays = program ? pv_program_size(program).cached : 2 * count;
+    pv_split split = {0};
+    const bool splits = is_source && program && pv_program_splits(program, &split);
     pv_pool_free(&pool);
+    if (splits)
+        return sizeof(double) * level->cells * level->u_size * split.count;
     /* Sharp data and distorted cells may take a point more each way. */
     const double bytes = sizeof(double) * level->cells * level->points * arrays;
     const double finer = bytes * pow(1 + 1.0 / pv_least_points(level->problem), level->dimension);
@@ -149,10 +154,11 @@ static double data_bytes(const outline *level) {
     const pv_model *model = level->model;
     if (!model || level->steps == 0)
         return 0;
-    pv_node exact[6];
-    return (pv_graph_depends(model->graph, model->f.node) & PV_ON_TIME ? cache_bytes(level, &model->f.node, 1)
-                                                                       : 0) +
-           (model->has_exact ? cache_bytes(level, exact, pv_exact_fields(model, exact)) : 0);
+    pv_node exact[PV_MAX_FIELDS];
+    return (pv_graph_depends(model->graph, model->f.node) & PV_ON_TIME
+                ? cache_bytes(level, &model->f.node, 1, true)
+                : 0) +
+           (model->has_exact ? cache_bytes(level, exact, pv_exact_fields(model, exact), false) : 0);
 }
 
 static double operator_entries(const outline *level) {

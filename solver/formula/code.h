@@ -6,7 +6,7 @@
 #include "formula/program.h"
 #include "formula/tape.h"
 
-enum { PV_MAX_TERMS = 4, PV_MAX_INPUTS = 2 * PV_MAX_TERMS + 1 };
+enum { PV_MAX_INPUTS = 2 * PV_MAX_TERMS + 1 };
 
 /* The banks below these are the variables, each one array. */
 enum { PV_BANK_SCALARS = PV_VARIABLE_COUNT, PV_BANK_SCRATCH, PV_BANK_CACHE, PV_BANK_VALUES, PV_BANK_COUNT };
@@ -56,6 +56,7 @@ struct pv_program {
     const pv_formula_kernels *kernels;
     pv_tape in_time;       /* its values are the scalars */
     const double *numbers; /* the scalars that are free of t, at the same indices */
+    int32_t nothing;       /* the scalar that stands for no offset */
     pv_code in_space, mixed;
 };
 

@@ -247,7 +247,7 @@ static bool emit_time(emitter *e, pv_program *program, pv_pool *pool) {
     program->in_time = (pv_tape){.count = count, .entries = entries};
     program->numbers = numbers;
     e->one = e->usages[e->tape.roots[program->sizes.outputs]].scalar;
-    e->nothing = e->usages[e->tape.roots[program->sizes.outputs + 1]].scalar;
+    e->nothing = program->nothing = e->usages[e->tape.roots[program->sizes.outputs + 1]].scalar;
     return true;
 }
 

@@ -49,6 +49,30 @@ pv_program_sizes pv_program_size(const pv_program *program) {
     return program->sizes;
 }
 
+static bool only_sums_the_cache(const pv_instruction *instruction) {
+    bool splits = instruction->action == PV_DO_SUM && instruction->pairs == 0 &&
+                  instruction->out.bank == PV_BANK_VALUES;
+    for (int k = 0; k < instruction->input_count; k++)
+        splits &= instruction->in[k].bank == PV_BANK_CACHE;
+    return splits;
+}
+
+bool pv_program_splits(const pv_program *program, pv_split *splits) {
+    const pv_instruction *first = program->mixed.instructions, *end = first + program->mixed.count;
+    for (const pv_instruction *instruction = first; instruction < end; instruction++)
+        if (!only_sums_the_cache(instruction))
+            return false;
+    for (const pv_instruction *sum = first; sum < end; sum++) {
+        pv_split *split = &splits[sum->out.index];
+        for (split->count = 0; split->count < sum->singles; split->count++)
+            split->terms[split->count] =
+                (pv_split_term){sum->scales[split->count], sum->in[split->count].index};
+        if (sum->offset != program->nothing || split->count == 0)
+            split->terms[split->count++] = (pv_split_term){sum->offset, PV_ARRAY_OF_ONES};
+    }
+    return true;
+}
+
 /* What is undefined at a step's very end takes its limit from inside: t log(t) at 0, or sqrt(t - 0.3) in a
  * step that starts one bit before 0.3. */
 void pv_program_at_time(const pv_program *program, pv_instant instant, double *scalars) {

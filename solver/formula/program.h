@@ -36,6 +36,22 @@ const pv_program *pv_program_compile(pv_graph *graph, const pv_node *outputs, in
                                      petrov_vector_path path, pv_pool *pool);
 pv_program_sizes pv_program_size(const pv_program *program);
 
+enum { PV_MAX_TERMS = 4, PV_MAX_SPLIT_TERMS = PV_MAX_TERMS + 1, PV_ARRAY_OF_ONES = -1 };
+
+/* scalars[scalar] * cache[array] */
+typedef struct {
+    int32_t scalar, array;
+} pv_split_term;
+
+/* An output that splits into space and time is a sum of such terms. One that is free of t always does. */
+typedef struct {
+    int count;
+    pv_split_term terms[PV_MAX_SPLIT_TERMS];
+} pv_split;
+
+/* Whether all outputs split; splits[outputs] is unchanged if not. */
+bool pv_program_splits(const pv_program *program, pv_split *splits);
+
 void pv_program_at_time(const pv_program *program, pv_instant instant, double *scalars);
 
 /* Fills cache[cached * count], which then stands for x, normal and region. */

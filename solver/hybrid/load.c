@@ -17,18 +17,16 @@ static petrov_status prepare_f(pv_load *source, pv_space *space, double steps, p
                                         .pointer = model->f.pointer,
                                         .name = "the source f",
                                         .uses = moves ? steps * (model->problem->r + 1) : 1,
-                                        .cached = moves};
+                                        .cached = moves,
+                                        .split = &source->split};
     PV_TRY(pv_sampler_create(&source->f, space, &request, &space->pool, error));
     source->scalars = PV_TAKE(&space->pool, double, PV_MAX_LINE_POINTS * source->f.sizes.scalars);
-    if (!moves)
-        source->moments = PV_TAKE(&space->pool, pv_lanes, (size_t)space->batch_count * space->u_size);
+    source->moments =
+        PV_TAKE(&space->pool, pv_lanes, (size_t)space->batch_count * source->split.count * space->u_size);
     if (space->pool.failed)
         return pv_no_memory(error);
-    if (moves)
-        return PETROV_OK;
-    pv_program_at_time(source->f.program, (pv_instant){0, 0}, source->scalars);
-    return pv_for_each_patiently(space, space->batch_count,
-                                 PV_PICK_VARIANT(pv_load_kernel, space->host->path)->integrate_once, source,
+    return pv_for_each_patiently(space, source->split.count > 0 ? space->batch_count : 0,
+                                 PV_PICK_VARIANT(pv_load_kernel, space->host->path)->integrate_terms, source,
                                  error);
 }
 
@@ -91,12 +89,24 @@ static petrov_status update_rate(const pv_space *space, int well, pv_rate *rate,
     return PETROV_OK;
 }
 
+static void update_factors(pv_load *source, const pv_scheme *scheme) {
+    const pv_split *split = &source->split;
+    for (int k = 0; k < scheme->stage_count * split->count; k++) {
+        const double *in_time = source->scalars + split->terms[k % split->count].scalar;
+        source->factors[k] = 0;
+        for (int time = 0; time < scheme->source.count; time++)
+            source->factors[k] +=
+                scheme->source.to_stage[k / split->count][time] * in_time[time * source->f.sizes.scalars];
+    }
+}
+
 petrov_status pv_load_update(pv_load *source, const pv_scheme *scheme, const pv_step *step,
                              petrov_error *error) {
     const pv_space *space = source->f.space;
-    for (int time = 0; time < scheme->source.count && !source->vanishes && !source->moments; time++)
+    for (int time = 0; time < scheme->source.count && !source->vanishes; time++)
         pv_program_at_time(source->f.program, pv_step_instant(step, scheme->source.times[time]),
                            source->scalars + time * source->f.sizes.scalars);
+    update_factors(source, scheme);
     for (int well = 0; well < space->model->problem->well_count; well++)
         PV_TRY(update_rate(space, well, &source->rates[well], scheme, step, error));
     return PETROV_OK;

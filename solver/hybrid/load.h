@@ -16,8 +16,10 @@ typedef struct {
 typedef struct {
     pv_sampler f;
     bool vanishes;     /* f is 0 */
-    pv_lanes *moments; /* [batch][u_size], if f does not move */
-    double *scalars;   /* [time][f.sizes.scalars] */
+    pv_split split;    /* without terms if f does not split into space and time */
+    pv_lanes *moments; /* [batch][term][u_size], integrated once */
+    double factors[PV_MAX_STAGES * PV_MAX_SPLIT_TERMS]; /* [stage][term] */
+    double *scalars;                                    /* [time][f.sizes.scalars] */
 
     pv_sites wells;
     pv_rate *rates; /* [well] */
@@ -40,7 +42,7 @@ void pv_load_batch(const pv_load *source, const pv_scheme *scheme, int batch, pv
                    pv_scratch scratch);
 
 typedef struct {
-    pv_task *integrate_once; /* of a pv_load: fills in `moments` */
+    pv_task *integrate_terms; /* of a pv_load: fills in `moments` */
 } pv_load_kernels;
 
 PV_DECLARE_VARIANTS(pv_load_kernels, pv_load_kernel);

@@ -18,9 +18,22 @@ static void integrate_f(const pv_load *source, int index, int times, pv_lanes *m
     }
 }
 
-static void integrate_once(void *context, int batch, pv_scratch scratch) {
+static pv_lanes *moments_of(const pv_load *source, int batch) {
+    return source->moments + (size_t)batch * source->split.count * source->f.space->u_size;
+}
+
+static void integrate_terms(void *context, int index, pv_scratch scratch) {
     const pv_load *source = context;
-    integrate_f(source, batch, 1, source->moments + (size_t)batch * source->f.space->u_size, scratch);
+    const pv_batch *batch = &source->f.space->batches[index];
+    const pv_tabulation *tabulation = source->f.quadrature.of[batch->shape];
+    const int count = tabulation->rule->count;
+    const pv_lanes *weights = pv_volume_weights(batch, tabulation, &scratch);
+    const pv_lanes *cache = pv_sampler_cache(&source->f, index, &scratch);
+    pv_lanes *weighted = pv_take(&scratch, count);
+    for (int term = 0; term < source->split.count; term++)
+        pv_integrate(&tabulation->u,
+                     pv_times_term(source->split.terms[term], cache, count, weights, weighted),
+                     moments_of(source, index) + term * batch->element->u_size, scratch);
 }
 
 static void add_wells(const pv_load *source, int batch, int stages, int size, pv_lanes *loads) {
@@ -40,10 +53,8 @@ void pv_load_batch(const pv_load *source, const pv_scheme *scheme, int batch, pv
               times = scheme->source.count;
     if (source->vanishes) {
         pv_clear(loads, stages * size);
-    } else if (source->moments) {
-        for (int stage = 0; stage < stages; stage++)
-            pv_scale_into(size, 1, source->moments + (size_t)batch * space->u_size, loads + stage * size,
-                          PV_SET);
+    } else if (source->split.count > 0) {
+        pv_contract(source->factors, stages, source->split.count, 1, size, moments_of(source, batch), loads);
     } else if (times == stages) {
         integrate_f(source, batch, times, loads, scratch);
     } else {
@@ -55,4 +66,4 @@ void pv_load_batch(const pv_load *source, const pv_scheme *scheme, int batch, pv
     add_wells(source, batch, stages, size, loads);
 }
 
-const pv_load_kernels PV_VARIANT(pv_load_kernel) = {integrate_once};
+const pv_load_kernels PV_VARIANT(pv_load_kernel) = {integrate_terms};

@@ -1,6 +1,7 @@
 #include "measure/norms.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/error.h"
 #include "space/resolution.h"
@@ -44,7 +45,7 @@ void pv_norms_from_squares(const petrov_problem *problem, const pv_squares *squa
     }
 }
 
-int pv_exact_fields(const pv_model *model, pv_node *nodes) {
+int pv_exact_fields(const pv_model *model, pv_node nodes[PV_MAX_FIELDS]) {
     int count = 0;
     nodes[count++] = model->exact_u;
     if (wanted_squares(model->problem) & Q) {
@@ -61,7 +62,7 @@ int pv_exact_fields(const pv_model *model, pv_node *nodes) {
 static petrov_status refer_to_exact(pv_norms *norms, pv_space *space, pv_level_id level, int *time_points,
                                     petrov_error *error) {
     const petrov_problem *problem = space->model->problem;
-    pv_node nodes[6];
+    pv_node nodes[PV_MAX_FIELDS];
     const pv_sampler_request request = {
         .nodes = nodes,
         .count = pv_exact_fields(space->model, nodes),
@@ -75,9 +76,16 @@ static petrov_status refer_to_exact(pv_norms *norms, pv_space *space, pv_level_i
         .divergences = norms->with_flux ? 1U << (1 + space->dimension) : 0,
     };
     PV_TRY(pv_sampler_create(&norms->exact, space, &request, &space->pool, error));
-    if (problem->quadrature == PETROV_QUADRATURE_ACCURATE && !is_steady(problem))
-        *time_points = pv_choose_time_points(&norms->exact, space, level.time_halvings, problem->r + 2);
-    return *time_points > 0 ? PETROV_OK : pv_no_memory(error);
+    if (problem->quadrature != PETROV_QUADRATURE_ACCURATE || is_steady(problem) ||
+        !norms->wanted[PV_OVER_TIME])
+        return PETROV_OK;
+    const int enough = pv_choose_time_points(&norms->exact, space, level.time_halvings, problem->r + 2);
+    if (enough == 0)
+        return pv_no_memory(error);
+    norms->tail = pv_tail_create(&norms->exact, space, enough);
+    if (!norms->tail)
+        *time_points = enough;
+    return PETROV_OK;
 }
 
 petrov_status pv_norms_create(pv_norms *norms, const pv_stepper *stepper, pv_space *space, pv_level_id level,
@@ -142,6 +150,18 @@ static void add_sample(pv_norms *norms, int step, pv_time_sum sum, double weight
     list->sample_count++;
 }
 
+/* The samples over time come first in the list. */
+static void separate_tail(pv_norms *norms, pv_step_samples *list) {
+    double squares[PV_MAX_FIELDS] = {0};
+    pv_tail_separate(norms->tail, &list->solution->step, list->scalars, squares);
+    const double *next = squares;
+    list->tails[PV_OF_U] = *next++;
+    for (int axis = 0; norms->with_flux && axis < norms->stepper->space->dimension; axis++)
+        list->tails[PV_OF_Q] += *next++;
+    list->tails[PV_OF_DIVERGENCE] = norms->with_flux ? *next++ : 0;
+    list->tails[PV_OF_DUDT] = norms->with_slope ? *next : 0;
+}
+
 void pv_norms_prepare(pv_norms *norms, int step, const pv_solution *solution) {
     const int64_t place = place_in_coarse(norms, step);
     if (!norms->exact.program && place == 0)
@@ -149,8 +169,11 @@ void pv_norms_prepare(pv_norms *norms, int step, const pv_solution *solution) {
     const double length = solution->step.length, steps = (double)norms->steps_per_coarse;
     norms->window[step].solution = solution;
     norms->window[step].sample_count = 0;
+    memset(norms->window[step].tails, 0, sizeof norms->window[step].tails);
     for (int k = 0; solution->scheme && norms->wanted[PV_OVER_TIME] && k < norms->in_step.count; k++)
         add_sample(norms, step, PV_OVER_TIME, length * norms->in_step.weights[k], norms->in_step.points[k]);
+    if (solution->scheme && norms->tail)
+        separate_tail(norms, &norms->window[step]);
     for (int k = 0; solution->scheme && norms->wanted[PV_OVER_GAUSS_TIMES] && k < norms->gauss_times.count;
          k++) {
         /* The middle one of an odd count is the end of a finer step, to within rounding. */
@@ -163,6 +186,9 @@ void pv_norms_prepare(pv_norms *norms, int step, const pv_solution *solution) {
 }
 
 static petrov_status blame(const pv_norms *norms, const pv_step_samples *list, petrov_error *error) {
+    for (int k = 0; norms->tail && list->solution->scheme && k < norms->tail->fine.count; k++)
+        PV_TRY(pv_sampler_blame(&norms->exact, norms->exact.sizes.outputs,
+                                pv_step_instant(&list->solution->step, norms->tail->fine.points[k]), error));
     for (int k = 0; k < list->sample_count && norms->exact.program; k++)
         PV_TRY(pv_sampler_blame(&norms->exact,
                                 list->samples[k].sum == PV_AT_NODE ? 1 : norms->exact.sizes.outputs,
@@ -183,6 +209,7 @@ petrov_status pv_norms_add(pv_norms *norms, int step, petrov_error *error) {
             for (int square = 0; square < PV_SQUARE_COUNT; square++)
                 parts[square] += list->by_batch[batch].of[sum][square];
         for (int square = 0; square < PV_SQUARE_COUNT; square++) {
+            parts[square] += sum == PV_OVER_TIME ? list->tails[square] : 0;
             if (!isfinite(parts[square]))
                 return blame(norms, list, error);
             totals[square] =

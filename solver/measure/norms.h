@@ -4,6 +4,7 @@
 #define PV_MEASURE_NORMS_H
 
 #include "measure/comparison.h"
+#include "measure/tail.h"
 
 /* The squares of L2 norms in space that every norm is made of. */
 typedef enum { PV_OF_U, PV_OF_Q, PV_OF_DIVERGENCE, PV_OF_DUDT, PV_SQUARE_COUNT } pv_square;
@@ -29,13 +30,15 @@ typedef struct {
     pv_time_sample *samples;
     double *scalars;      /* [sample][exact.sizes.scalars] */
     pv_squares *by_batch; /* [batch] */
+    double tails[PV_SQUARE_COUNT];
 } pv_step_samples;
 
 typedef struct {
     const pv_stepper *stepper;
     bool wanted[PV_SUM_COUNT], with_flux, with_slope;
     pv_sampler
-        exact; /* u; then q and div q, and du/dt, if wanted. Without `exact` only its quadrature is set */
+        exact;     /* u; then q and div q, and du/dt, if wanted. Without `exact` only its quadrature is set */
+    pv_tail *tail; /* NULL unless the exact solution splits into space and time */
     pv_comparison comparison;
     int64_t steps_per_coarse, step_in_coarse;
     pv_line_rule in_step, gauss_times;
@@ -57,8 +60,8 @@ petrov_status pv_norms_add(pv_norms *norms, int step, petrov_error *error);
 void pv_norms_from_squares(const petrov_problem *problem, const pv_squares *squares,
                            double errors[PETROV_NORM_COUNT]);
 
-/* The nodes that the norms sample of the exact solution; returns their count, at most 6. */
-int pv_exact_fields(const pv_model *model, pv_node *nodes);
+/* The nodes that the norms sample of the exact solution; returns their count. */
+int pv_exact_fields(const pv_model *model, pv_node nodes[PV_MAX_FIELDS]);
 
 typedef struct {
     void (*measure)(const pv_norms *norms, int step, int batch, pv_scratch scratch);

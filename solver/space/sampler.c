@@ -62,6 +62,11 @@ petrov_status pv_sampler_create(pv_sampler *sampler, pv_space *space, const pv_s
     if (!sampler->program)
         return pv_no_memory(error);
     sampler->sizes = pv_program_size(sampler->program);
+    pv_sampler_request once = *request;
+    once.uses = 1;
+    once.cached = false;
+    if (request->split && pv_program_splits(sampler->program, request->split))
+        request = &once;
     const int per_axis = pv_choose_space_points(sampler, space, request);
     if (per_axis == 0 ||
         !pv_sampler_use_rule(sampler, space, per_axis, request->purpose, request->with_flux, pool))

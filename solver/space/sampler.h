@@ -27,10 +27,11 @@ typedef struct {
     const char *pointer; /* the key to blame */
     const char *name;    /* what to call it */
     pv_purpose purpose;
-    bool with_flux;       /* tabulate q */
-    double uses;          /* how often each batch is sampled, or work of like cost is done at its points */
-    bool cached;          /* keep what depends on the place alone */
-    bool has_flux;        /* outputs 1 to dimension are the components of a flux */
+    bool with_flux;  /* tabulate q */
+    double uses;     /* how often each batch is sampled, or work of like cost is done at its points */
+    bool cached;     /* keep what depends on the place alone */
+    pv_split *split; /* if given, and the datum splits, it is filled in, and each batch is sampled once */
+    bool has_flux;   /* outputs 1 to dimension are the components of a flux */
     unsigned reciprocals; /* bit k: output k enters the integrals as 1 / (value * determinant) */
     unsigned divergences; /* bit k: output k is compared with a polynomial over the determinant */
 } pv_sampler_request;
@@ -61,6 +62,15 @@ PV_INLINE void pv_sampler_run(const pv_sampler *sampler, const double *scalars, 
                               const pv_points *points, pv_lanes *values, pv_scratch scratch) {
     pv_program_run(sampler->program, scalars, cache, points, values,
                    pv_take(&scratch, sampler->sizes.scratch));
+}
+
+/* values[count] times a term's factor in space. The result is `values` itself, or written to `room`. */
+PV_INLINE const pv_lanes *pv_times_term(pv_split_term term, const pv_lanes *cache, int count,
+                                        const pv_lanes *values, pv_lanes *room) {
+    if (term.array == PV_ARRAY_OF_ONES)
+        return values;
+    pv_times_into(count, cache + term.array * count, values, room, PV_SET);
+    return room;
 }
 
 /* The values at one instant, taken from the scratch. u and q, if the data depend on them, count as 1. */

@@ -141,6 +141,50 @@ static void the_leaner_rule_of_a_box_changes_no_norm(void **state) {
     }
 }
 
+/* With no data the solution is 0, and the errors are the norms of `exact`. Each step spans a period of it. */
+static void norms_hold_what_no_step_can_follow(void **state) {
+    (void)state;
+    static const char *const SOLUTIONS[] = {
+        "sin(4*pi*t - 2*pi*x) + cos(8*pi*t)",
+        "min(sin(4*pi*t - 2*pi*x) + cos(8*pi*t), 3)", /* the same, but it does not split */
+    };
+    const double k2 = 4 * M_PI * M_PI, u = 1, q = k2 / 2, divergence = k2 * k2 / 2, slope = 10 * k2;
+    static const petrov_condition COLD = {
+        "default", NULL, PETROV_CONDITION_VALUE, {.kind = PETROV_NUMBER}, {0}};
+    for (int variant = 0; variant < 2 * PETROV_SHAPE_COUNT; variant++) {
+        petrov_problem problem = problem_on(variant / 2, 3);
+        problem.exact = petrov_formula(SOLUTIONS[variant % 2]);
+        problem.f = problem.u0 = petrov_number(0);
+        problem.boundary = &COLD;
+        problem.condition_count = 1;
+        problem.domain.distortion = 0.2;
+        problem.scheme = variant % 4 < 2 ? PETROV_SCHEME_CGP : PETROV_SCHEME_DG;
+        problem.steps.count = 2;
+        problem.p = 1;
+        problem.norms = ALL_NORMS;
+        const results found = solve(&problem);
+        assert_close(found.last.errors[PETROV_U_L2L2], sqrt(u), 2e-3);
+        assert_close(found.last.errors[PETROV_Q_L2L2], sqrt(q), 2e-3);
+        assert_close(found.last.errors[PETROV_Q_L2V], sqrt(q + divergence), 2e-3);
+        assert_close(found.last.errors[PETROV_DTU_L2L2], sqrt(slope), 2e-3);
+    }
+}
+
+/* The source's terms are integrated once if it splits into space and time, and at each stage if not. */
+static void a_source_gives_the_same_whether_it_splits_or_not(void **state) {
+    (void)state;
+    static const char *const SOURCES[] = {"t^2 + x*y + sin(3*t - x)", "min(t^2 + x*y + sin(3*t - x), 9)"};
+    for (int variant = 0; variant < 2 * PETROV_SHAPE_COUNT; variant++) {
+        petrov_problem problem = problem_on(variant / 2, 2);
+        problem.form = variant % 2 ? PETROV_FORM_EXACT : PETROV_FORM_GAUSS;
+        problem.domain.distortion = 0.2;
+        problem.f = petrov_formula(SOURCES[0]);
+        const results split = solve(&problem);
+        problem.f = petrov_formula(SOURCES[1]);
+        assert_close(split.last.final.mass, solve(&problem).last.final.mass, 1e-9);
+    }
+}
+
 static petrov_problem decaying_wave(petrov_shape shape, bool with_exact) {
     const bool solid = shape == PETROV_HEX || shape == PETROV_TET;
     petrov_problem problem = problem_on(shape, 2);
@@ -222,6 +266,8 @@ int main(void) {
         cmocka_unit_test(optimal_orders_on_each_cell_with_each_condition),
         cmocka_unit_test(orders_in_time),
         cmocka_unit_test(the_leaner_rule_of_a_box_changes_no_norm),
+        cmocka_unit_test(norms_hold_what_no_step_can_follow),
+        cmocka_unit_test(a_source_gives_the_same_whether_it_splits_or_not),
         cmocka_unit_test(orders_stay_clean_down_to_rounding),
         cmocka_unit_test(a_high_level_on_map_coordinates_hides_no_order),
         cmocka_unit_test(differences_of_levels_bracket_the_true_error),
