@@ -19,12 +19,13 @@ typedef int64_t pv_lane_mask __attribute__((vector_size(PV_LANES * sizeof(int64_
 /* What one register holds of pv_lanes. GCC keeps a wider vector on the stack, so hot loops run once for each
  * slice: PV_SLICE(x, slice) is that slice of the pv_lanes x. */
 #if defined(__AVX512F__)
-#define PV_SLICES 1
-#elif defined(__AVX__)
-#define PV_SLICES 2
+#define PV_WIDTH 8
+#elif defined(__AVX2__)
+#define PV_WIDTH 4
 #else
-#define PV_SLICES 4
+#define PV_WIDTH 2
 #endif
+#define PV_SLICES (PV_LANES / PV_WIDTH)
 typedef double pv_slice __attribute__((vector_size(sizeof(pv_lanes) / PV_SLICES), may_alias));
 #define PV_SLICE(x, slice) (((pv_slice *)&(x))[slice])
 

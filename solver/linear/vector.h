@@ -8,14 +8,11 @@
 #include <immintrin.h>
 #endif
 
-#ifdef __AVX512F__
-#define PV_WIDTH 8
+#if PV_WIDTH == 8
 #define PV_BY_LANE(f) f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7)
-#elif defined __AVX2__
-#define PV_WIDTH 4
+#elif PV_WIDTH == 4
 #define PV_BY_LANE(f) f(0), f(1), f(2), f(3)
 #else
-#define PV_WIDTH 2
 #define PV_BY_LANE(f) f(0), f(1)
 #endif
 

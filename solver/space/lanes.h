@@ -61,7 +61,7 @@ PV_INLINE double pv_lane_dot(const pv_lanes *a, const pv_lanes *b) {
     PV_UNROLLED for (int slice = 1; slice < PV_SLICES; slice++) x +=
         PV_SLICE(*a, slice) * PV_SLICE(*b, slice);
     double sum = x[0];
-    PV_UNROLLED for (int lane = 1; lane < PV_LANES / PV_SLICES; lane++) sum += x[lane];
+    PV_UNROLLED for (int lane = 1; lane < PV_WIDTH; lane++) sum += x[lane];
     return sum;
 }
 

@@ -25,8 +25,8 @@ PV_INLINE void pv_gather_any(const bool on_boundary, const pv_batch *batch, cons
 #else
         PV_UNROLLED for (int slice = 0; slice < PV_SLICES; slice++) {
             pv_slice gathered = {0};
-            PV_UNROLLED for (int lane = 0; lane < PV_LANES / PV_SLICES; lane++) {
-                const int32_t unknown = unknowns[slice * (PV_LANES / PV_SLICES) + lane];
+            PV_UNROLLED for (int lane = 0; lane < PV_WIDTH; lane++) {
+                const int32_t unknown = unknowns[slice * PV_WIDTH + lane];
                 gathered[lane] = on_boundary && unknown < 0 ? 0 : values[unknown];
             }
             PV_SLICE(traces[k], slice) = gathered;
