@@ -3,7 +3,7 @@
 uniform highp sampler2D values; // [cell][STRIDE] on the scale of the colours, in the order of lattice() in shapes.ts
 uniform sampler2D colours;
 uniform bool isVector, showMesh;
-uniform float pixelRatio, lineGrey;
+uniform float pixelRatio;
 
 flat in int vCell;
 in vec4 vReference;
@@ -76,5 +76,6 @@ void main() {
     vec3 sum = evaluate(referencePoint(), simplex);
     float share = isVector ? length(sum) : sum.x;
     vec3 colour = isnan(share) ? vec3(0.5) : textureLod(colours, vec2(share, 0.5), 0.0).rgb;
+    float lineGrey = dot(colour, vec3(0.21, 0.72, 0.07)) > 0.45 ? 0.0 : 0.8; // dark on light colours
     gl_FragColor = vec4(light * mix(colour, vec3(lineGrey), 0.3 * ink), 1.0);
 }

@@ -58,7 +58,6 @@ export class FieldMaterials {
     colours: { value: new DataTexture() },
     isVector: { value: false },
     showMesh: { value: false },
-    lineGrey: { value: 0 },
     pixelRatio: { value: Math.min(devicePixelRatio, 2) },
   };
 
@@ -101,8 +100,6 @@ export class FieldMaterials {
       uniforms.values.value = table(nodes.length, channels);
       uniforms.colours.value = colourTable(quantity);
       uniforms.isVector.value = component === undefined;
-      // Viridis is mostly dark, and the map for signed values mostly light.
-      uniforms.lineGrey.value = quantity.signed ? 0 : 0.8;
     }
     const target = contents(uniforms.values.value);
     const [step, scale] = [COMPONENTS[quantity.array], 1 / (high - low)];

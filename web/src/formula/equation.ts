@@ -60,7 +60,7 @@ export function balanceTex(job: JsonObject): string {
   const reaction = (job.reaction ?? 0) === 0 ? "" : " + c\\,u";
   const wells =
     Array.isArray(job.wells) && job.wells.length > 0 ? " + {\\textstyle\\sum_i} Q_i\\,\\delta_{x_i}" : "";
-  return `${storage}\\nabla\\cdot q${reaction} = f${wells},\\qquad q = -D\\,\\nabla u`;
+  return `${storage}\\nabla\\cdot q${reaction} = f${wells},\\qquad\\allowbreak {q = -D\\,\\nabla u}`;
 }
 
 export function dataLines(job: JsonObject): Line[] {
