@@ -158,6 +158,19 @@ describe("the editor", () => {
     await page.getByRole("row", { name: "outflow outside 4" }).waitFor();
   });
 
+  test("a mesh that no job uses can be deleted", async ({ page, service, open }) => {
+    const names = async () => (await service.json("meshes")).meshes.map(({ name }) => name);
+    await open("");
+    await button(page, "Run The paper's table").waitFor();
+    await drop(page, "spare.msh", WALL.replace("wool", "felt"));
+    await button(page, "Delete the mesh").click();
+    assert.ok((await names()).includes("spare.msh"));
+    await button(page.getByRole("dialog"), "Delete").click();
+    await page.getByLabel("Lower and upper corner").waitFor();
+    assert.ok(!(await names()).includes("spare.msh"));
+    await page.getByRole("option", { name: "spare.msh" }).waitFor({ state: "detached" });
+  });
+
   test("an example with a mesh opens, and a job file in UTF-16 replaces it", async ({ page, open }) => {
     await open("new?example=insulated-pipe");
     await page.getByRole("application").waitFor();

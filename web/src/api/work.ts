@@ -1,6 +1,6 @@
 // Requests that several views make.
 import { isObject } from "../lib/pointer";
-import { get, post, request, route } from "./client";
+import { get, post, remove, request, route } from "./client";
 import type { Example, Job, JsonObject, Mesh } from "./types";
 
 export function submitJob(job: JsonObject | string): Promise<Job> {
@@ -16,6 +16,11 @@ export async function listExamples(signal?: AbortSignal): Promise<Example[]> {
 }
 
 const exampleMeshes = new Map<string, Promise<Mesh>>();
+
+export async function deleteMesh(id: string): Promise<void> {
+  await remove(route("meshes", id));
+  exampleMeshes.clear();
+}
 
 /** The example's job, ready to post: its mesh, if it has one, is uploaded once a visit. */
 export async function exampleJob(example: Example): Promise<JsonObject> {

@@ -3,8 +3,11 @@ import { useContext } from "preact/hooks";
 import { route } from "../api/client";
 import { useResource, type Resource } from "../api/resource";
 import type { Mesh } from "../api/types";
+import { deleteMesh } from "../api/work";
 import { count } from "../lib/format";
 import { objectAt } from "../lib/pointer";
+import { confirmDeletion } from "../ui/confirm";
+import { Button } from "../ui/controls";
 import { SelectField } from "../ui/fields";
 import { FileButton } from "../ui/files";
 import { lazy, Loaded } from "../ui/states";
@@ -62,7 +65,8 @@ function BoxInputs(): VNode {
 export function DomainSection({ mesh, onFile }: DomainProps): VNode {
   const { job, set } = useContext(JobBinding);
   const kind = domainKind(job);
-  const uploaded = useResource<{ meshes: Mesh[] }>(`${route("meshes")}?limit=30`).data?.meshes ?? [];
+  const list = useResource<{ meshes: Mesh[] }>(`${route("meshes")}?limit=30`);
+  const uploaded = list.data?.meshes ?? [];
   const current = mesh.data;
   const meshes = current && !uploaded.some(({ id }) => id === current.id) ? [current, ...uploaded] : uploaded;
   const options = [
@@ -78,6 +82,13 @@ export function DomainSection({ mesh, onFile }: DomainProps): VNode {
     const id = value.startsWith(MESH_PREFIX) ? value.slice(MESH_PREFIX.length) : undefined;
     set(["domain"], id ? { mesh: id } : newDomain(value as typeof kind));
   }
+  async function destroy({ id, name }: Mesh): Promise<void> {
+    if (!(await confirmDeletion(`Delete “${name ?? "Mesh"}”?`, "The mesh is removed from the service.")))
+      return;
+    await deleteMesh(id);
+    choose("rectangle");
+    list.reload();
+  }
   return (
     <>
       <div class="field-row">
@@ -88,6 +99,7 @@ export function DomainSection({ mesh, onFile }: DomainProps): VNode {
           onChange={choose}
         />
         <FileButton label="Open or drop a Gmsh file" accept=".msh" onFile={onFile} />
+        {current && <Button icon="trash" label="Delete the mesh" onClick={() => destroy(current)} />}
       </div>
       <OwnFaults path={["domain"]} />
       <OwnFaults path={["domain", "mesh"]} />
