@@ -99,12 +99,6 @@ bool disk_map_descriptor(int descriptor, disk_mapping *mapping) {
     return true;
 }
 
-bool disk_map(const char *path, disk_mapping *mapping) {
-    *mapping = (disk_mapping){"", 0};
-    int file = open(path, O_RDONLY | O_CLOEXEC);
-    return file >= 0 && close_after(file, disk_map_descriptor(file, mapping));
-}
-
 static bool load_descriptor(int descriptor, disk_mapping *mapping) {
     struct stat status;
     if (fstat(descriptor, &status) != 0)

@@ -31,10 +31,10 @@ typedef struct {
     size_t size;
 } disk_mapping;
 
+/* Only for a file that nobody else can reach: one that is cut short under its map raises a signal. */
 bool disk_map_descriptor(int descriptor, disk_mapping *mapping);
-bool disk_map(const char *path, disk_mapping *mapping);
-/* A copy in place of a map: a file that is cut short, or a failing disk, then gives an error and no signal.
- */
+
+/* A copy of a file's bytes. */
 bool disk_load(const char *path, disk_mapping *mapping);
 void disk_unmap(disk_mapping *mapping);
 

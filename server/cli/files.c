@@ -65,7 +65,7 @@ petrov_status cli_find_mesh(void *context, const char *name, const petrov_mesh *
     disk_path(path, "%.*s%s", beside_job ? (int)(slash + 1 - job) : 0, job, name);
     disk_mapping bytes;
     const bool special = is_special(path);
-    if (special || !disk_map(path, &bytes)) {
+    if (special || !disk_load(path, &bytes)) {
         snprintf(error->detail, sizeof error->detail, "the Gmsh file %.500s cannot be read: %s", path,
                  special ? "it is not a plain file" : strerror(errno));
         return PETROV_IO;

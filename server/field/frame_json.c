@@ -1,6 +1,7 @@
 /* A stored frame as JSON, with the nodes and cells of its VTK file. */
 #include <inttypes.h>
 
+#include "field/frame.h"
 #include "field/guard.h"
 #include "field/mesh_document.h"
 #include "field/source.h"
@@ -10,8 +11,7 @@ static const char *const KEYS[LIST_COUNT] = {"points", "cells", "shapes", "regio
 
 typedef struct {
     field_stream stream;
-    field_address address; /* while it is opened */
-    petrov_field *field;
+    stored_frame stored;
     petrov_field_info info;
     list_kind list;
     int64_t cell, node; /* the next in that list */
@@ -55,13 +55,12 @@ static void put_cell(json_source *source) {
 
 /* One cell's share of one list. */
 static petrov_status make_piece(field_stream *stream, petrov_error *error) {
-    (void)error;
     json_source *source = (json_source *)stream;
     if (source->cell == 0)
         buffer_printf(&stream->text, ",\n\"%s\":[", KEYS[source->list]);
     else
         buffer_puts(&stream->text, ",");
-    petrov_field_sample(source->field, source->cell, &source->sample);
+    petrov_field_sample(source->stored.field, source->cell, &source->sample);
     put_cell(source);
     source->node += source->sample.node_count;
     if (++source->cell == source->info.cells) {
@@ -69,22 +68,22 @@ static petrov_status make_piece(field_stream *stream, petrov_error *error) {
         stream->ended = ++source->list == (source->info.has_error ? LIST_COUNT : ERROR);
         buffer_puts(&stream->text, stream->ended ? "]}\n" : "]");
     }
-    return PETROV_OK;
+    return stream->ended ? stored_frame_confirm(&source->stored, error) : PETROV_OK;
 }
 
 static void release(field_stream *stream) {
-    petrov_field_free(((json_source *)stream)->field);
+    petrov_field_free(((json_source *)stream)->stored.field);
 }
 
 static petrov_status begin(field_stream *stream, petrov_error *error) {
     json_source *source = (json_source *)stream;
-    const field_address at = source->address;
-    const petrov_status status = petrov_field_load(at.folder, at.level, at.frame, &source->field, error);
+    const petrov_status status = stored_frame_load(&source->stored, error);
     if (status != PETROV_OK)
         return status;
-    source->info = petrov_field_describe(source->field);
+    source->info = petrov_field_describe(source->stored.field);
     buffer_printf(&stream->text, "{\"level\":%d,\"frame\":%d,\"time\":%.17g,\"dimension\":%d,\"degree\":%d",
-                  at.level, at.frame, source->info.t, source->info.dimension, source->info.degree);
+                  source->info.level, source->info.frame, source->info.t, source->info.dimension,
+                  source->info.degree);
     return PETROV_OK;
 }
 
@@ -95,6 +94,6 @@ petrov_status field_open_json(const char *folder, int level, int frame, field_st
         (field_stream){.make_piece = make_piece, .release = release, .size = FIELD_SIZE_UNKNOWN});
     if (!source)
         return field_stream_opened(NULL, field_no_memory(error), stream);
-    source->address = (field_address){folder, level, frame};
+    source->stored = (stored_frame){.folder = folder, .level = level, .frame = frame};
     return field_stream_opened(&source->stream, field_guard(begin, &source->stream, error), stream);
 }

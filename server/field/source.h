@@ -20,12 +20,6 @@ struct field_stream {
     petrov_error failure;
 };
 
-/* Where a frame is stored. */
-typedef struct {
-    const char *folder;
-    int level, frame;
-} field_address;
-
 /* A zeroed structure of `bytes` that starts with a copy of `kind`; NULL without memory. */
 void *field_stream_create(size_t bytes, field_stream kind);
 

@@ -1,8 +1,8 @@
 /* Downloads that are made piece by piece as they are read, in memory that does not grow with their size. A
  * stream serves one thread at a time.
  *
- * `folder` holds the files of petrov_field_save(). Opening fails with PETROV_IO and errno ENOENT if a frame
- * is not there, and with PETROV_DAMAGED if it fails its checksum. */
+ * `folder` holds the files of petrov_field_save(). Opening fails with errno ENOENT if a file is not
+ * there, and with PETROV_DAMAGED if one fails its checksum. So does reading, if one changes meanwhile. */
 #ifndef FIELD_STREAM_H
 #define FIELD_STREAM_H
 

@@ -60,6 +60,21 @@ petrov_status petrov_field_save(const petrov_field *field, const char *folder, p
     return pv_sealed_write(&name, arrays, sizeof arrays / sizeof *arrays, error);
 }
 
+/* A mapped file may be overwritten after it was checked. So what is used as a size or an index is copied
+ * first; the other arrays can then only hold wrong numbers. */
+static bool copy_words(pv_cursor *file, size_t count, uint32_t *words) {
+    const void *mapped = pv_cursor_take(file, count, 4);
+    if (mapped)
+        memcpy(words, mapped, count * 4);
+    return mapped != NULL;
+}
+
+static void *copy_array(pv_cursor *file, size_t count, size_t width, pv_pool *pool) {
+    const void *mapped = pv_cursor_take(file, count, width);
+    void *copy = mapped ? pv_pool_take(pool, count, width) : NULL;
+    return copy ? memcpy(copy, mapped, count * width) : NULL;
+}
+
 static bool cells_are_valid(const petrov_field *field) {
     for (int64_t cell = 0; cell < field->info.cells; cell++) {
         if (field->shapes[cell] >= PETROV_SHAPE_COUNT)
@@ -76,8 +91,8 @@ static bool cells_are_valid(const petrov_field *field) {
 }
 
 static bool decode_mesh(pv_cursor *file, petrov_field *field) {
-    const uint32_t *words = pv_cursor_take(file, MESH_WORDS, 4);
-    const double *origin = pv_cursor_take(file, 3, 8);
+    uint32_t words[MESH_WORDS];
+    const double *origin = copy_words(file, MESH_WORDS, words) ? pv_cursor_take(file, 3, 8) : NULL;
     if (!origin || words[MESH_LEVEL] != (uint32_t)field->info.level || words[MESH_DIMENSION] > 3 ||
         words[MESH_CORNER_STRIDE] > PV_MAX_CORNERS || words[MESH_VERTICES] > INT32_MAX ||
         words[MESH_CELLS] == 0)
@@ -90,15 +105,15 @@ static bool decode_mesh(pv_cursor *file, petrov_field *field) {
     memcpy(field->origin, origin, sizeof field->origin);
     field->vertices = pv_cursor_take(file, 3 * (size_t)field->vertex_count, 8);
     field->D = pv_cursor_take(file, cells * PV_D_ENTRIES, 8);
-    field->corners = pv_cursor_take(file, cells * field->corner_stride, 4);
+    field->corners = copy_array(file, cells * field->corner_stride, 4, &field->pool);
     field->region_tags = pv_cursor_take(file, cells, 4);
-    field->shapes = pv_cursor_take(file, cells, 1);
-    return field->shapes && file->left == 0 && cells_are_valid(field);
+    field->shapes = copy_array(file, cells, 1, &field->pool);
+    return field->corners && field->shapes && file->left == 0 && cells_are_valid(field);
 }
 
 static bool decode_frame_header(pv_cursor *file, uint32_t mesh_checksum, petrov_field_info *info) {
-    const uint32_t *words = pv_cursor_take(file, FRAME_WORDS, 4);
-    const double *t = pv_cursor_take(file, 1, 8);
+    uint32_t words[FRAME_WORDS];
+    const double *t = copy_words(file, FRAME_WORDS, words) ? pv_cursor_take(file, 1, 8) : NULL;
     if (!t || !isfinite(*t) || words[FRAME_LEVEL] != (uint32_t)info->level ||
         words[FRAME_NUMBER] != (uint32_t)info->frame || words[FRAME_HAS_EXACT] > 1 ||
         words[FRAME_P] > (info->dimension == 2 ? PETROV_MAX_P : PETROV_MAX_P_3D) ||
@@ -127,7 +142,7 @@ static petrov_status load(const char *folder, petrov_field *field, petrov_error 
                        mesh_name.name);
     PV_TRY(status);
     if (!decode_mesh(&mesh, field))
-        return misfit(&mesh_name, error);
+        return field->pool.failed ? pv_no_memory(error) : misfit(&mesh_name, error);
     if (!decode_frame_header(&frame, mesh.checksum, &field->info))
         return misfit(&frame_name, error);
     if (!pv_field_tabulate(field))

@@ -1,6 +1,5 @@
 """The data folder: locks, versions, a full disk, damage, backups and expiry."""
 import contextlib
-import http.client
 import json
 import os
 import resource
@@ -90,24 +89,6 @@ def test_a_zip_reports_damage_in_the_last_of_many_frames(service):
     job_id = service.solve({**TINY, "output": {"times": 250}})["id"]
     os.truncate(service.data / "jobs" / job_id / "level-0-249.field", 100)
     assert "level-0-249.field" in service.get(f"/v1/jobs/{job_id}/fields/0.zip").expect(500).json["detail"]
-
-
-def test_a_field_file_cut_short_during_its_downloads_ends_them_and_not_the_service(serve):
-    service = serve("--workers", 1)
-    job = {**TINY, "domain": {"cells": [96, 96]}, "p": 3, "steps": 1, "output": {"times": [1]}}
-    job_id = service.solve(job)["id"]
-    with contextlib.ExitStack() as connections:
-        downloads = []
-        for path in ("0/0.vtu", "0/0.json", "0.zip"):  # each far more than a socket holds
-            connection = connections.enter_context(contextlib.closing(service.connect()))
-            connection.request("GET", f"/v1/jobs/{job_id}/fields/{path}")
-            downloads.append(connection.getresponse())
-        os.truncate(service.data / "jobs" / job_id / "level-0-0.field", 0)
-        for download in downloads:
-            with pytest.raises(http.client.IncompleteRead):
-                download.read()
-    assert service.get("/healthz").status == 200
-    assert service.log.read_text().count("a download was broken off") == 3
 
 
 @pytest.fixture

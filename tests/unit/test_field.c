@@ -89,7 +89,7 @@ static void assert_linear_field(const char *place, int dimension, int64_t cells)
 static buffer file_bytes(const char *name) {
     char path[PATH_MAX];
     disk_mapping mapping;
-    assert_true(disk_map(disk_path(path, "%s/%s", folder, name), &mapping));
+    assert_true(disk_load(disk_path(path, "%s/%s", folder, name), &mapping));
     buffer bytes = {0};
     buffer_append(&bytes, mapping.bytes, mapping.size);
     disk_unmap(&mapping);
