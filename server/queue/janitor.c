@@ -23,12 +23,39 @@ struct janitor {
     double lifetime;
     int64_t last_old_study; /* studies up to this one that are loading were left by an earlier daemon */
     pthread_t thread;
-    pthread_mutex_t mutex;
+    pthread_mutex_t mutex; /* guards `holds` */
+    janitor_hold *holds;
     pthread_cond_t stop;
     atomic_bool stopping;
 };
 
 /* ---- Files ---- */
+
+void janitor_hold_files(struct janitor *janitor, janitor_hold *hold, int64_t job) {
+    pthread_mutex_lock(&janitor->mutex);
+    *hold = (janitor_hold){job, janitor->holds};
+    janitor->holds = hold;
+    pthread_mutex_unlock(&janitor->mutex);
+}
+
+void janitor_release_files(struct janitor *janitor, const janitor_hold *hold) {
+    pthread_mutex_lock(&janitor->mutex);
+    janitor_hold **link = &janitor->holds;
+    while (*link && *link != hold)
+        link = &(*link)->next;
+    if (*link)
+        *link = hold->next;
+    pthread_mutex_unlock(&janitor->mutex);
+}
+
+static bool is_in_use(struct janitor *janitor, int64_t job) {
+    bool held = false;
+    pthread_mutex_lock(&janitor->mutex);
+    for (const janitor_hold *hold = janitor->holds; hold; hold = hold->next)
+        held |= hold->job == job;
+    pthread_mutex_unlock(&janitor->mutex);
+    return held || queue_is_claimed(janitor->queue, job);
+}
 
 struct trash {
     int count;
@@ -69,7 +96,7 @@ static bool sweep(struct janitor *janitor) {
     bool backing_up = lock >= 0 && flock(lock, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
     int removed = 0;
     for (int i = 0; i < trash.count && !backing_up; i++) {
-        if (queue_is_claimed(janitor->queue, trash.items[i].job))
+        if (trash.items[i].job && is_in_use(janitor, trash.items[i].job))
             continue;
         if (!disk_remove(disk_path(path, "%s/%s", folder, trash.items[i].path)))
             log_line("cannot remove %s: %s", path, strerror(errno));

@@ -12,8 +12,18 @@ struct janitor;
 struct janitor *janitor_start(struct store *store, struct queue *queue, double lifetime);
 void janitor_stop(struct janitor *janitor);
 
-/* Removes the newest files in the trash now, unless a worker or a backup is using them. */
+/* Removes the newest files in the trash now, unless a worker, a download or a backup is using them. */
 void janitor_sweep(struct janitor *janitor);
+
+typedef struct janitor_hold {
+    int64_t job;
+    struct janitor_hold *next;
+} janitor_hold;
+
+/* Keeps a job's files until they are released, unless the job was already deleted: look for it again after
+ * this. Releasing twice does no harm. */
+void janitor_hold_files(struct janitor *janitor, janitor_hold *hold, int64_t job);
+void janitor_release_files(struct janitor *janitor, const janitor_hold *hold);
 
 /* Hides a study at once and stops its members; then removes its rows. */
 store_status janitor_delete_study(struct janitor *janitor, int64_t study);

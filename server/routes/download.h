@@ -6,11 +6,14 @@
 #include "field/stream.h"
 #include "routes/service.h"
 
-/* Takes a place among the downloads, or answers 429. download_send() must follow. */
-bool download_begin(struct service *service, struct request *request);
+struct download;
 
-/* Answers with the stream, or with the error if there is none. */
-void download_send(struct service *service, struct request *request, const char *media_type,
-                   field_stream *stream, const petrov_error *error);
+/* Takes a place among the downloads, or answers 429. If `job` is not 0, its files stay while they are read,
+ * should it be deleted from now on. download_send() must follow. */
+struct download *download_begin(struct service *service, struct request *request, int64_t job);
+
+/* Answers with the stream. Without one it only gives the place back. */
+void download_send(struct download *download, struct request *request, const char *media_type,
+                   field_stream *stream);
 
 #endif

@@ -98,7 +98,8 @@ static bool add_links(json_t *entry, const char *prefix, const char *id) {
 
 static void list(struct service *service, struct request *request) {
     struct stored_fields fields;
-    bool ok = find_fields(service, request, &fields);
+    /* Looking again tells a job without fields from one that was just deleted. */
+    bool ok = find_fields(service, request, &fields) && job_view_find(service, request, &fields.job);
     for (size_t i = 0; ok && i < json_array_size(fields.levels); i++)
         ok = add_links(json_array_get(fields.levels, i), request_prefix(request), fields.job.id);
     if (ok)
@@ -106,14 +107,42 @@ static void list(struct service *service, struct request *request) {
     json_decref(fields.levels);
 }
 
+/* ---- Downloads ---- */
+
+/* NULL once it has answered, as when the job was deleted since it was found. */
+static struct download *begin(struct service *service, struct request *request,
+                              const struct stored_fields *fields) {
+    struct download *download = download_begin(service, request, fields->job.seq);
+    job_state again;
+    if (download && !job_view_find(service, request, &again)) {
+        download_send(download, request, NULL, NULL);
+        return NULL;
+    }
+    errno = 0; /* for send_opened() */
+    return download;
+}
+
+/* Only a job that is done is sure to keep its files. A cancel or a worker's death removes them at once. */
+static void send_opened(struct download *download, struct request *request,
+                        const struct stored_fields *fields, const char *media_type, field_stream *stream,
+                        const petrov_error *error) {
+    if (!stream && errno == ENOENT && !fields->job.done)
+        reply_problem(request, 404, "the job was interrupted, and its fields are gone");
+    else if (!stream)
+        service_fail(request, error);
+    download_send(download, request, media_type, stream);
+}
+
 static void frame_json(struct service *service, struct request *request) {
     struct stored_fields fields;
     int frame;
-    if (find_frame(service, request, &fields, &frame) && download_begin(service, request)) {
+    struct download *download =
+        find_frame(service, request, &fields, &frame) ? begin(service, request, &fields) : NULL;
+    if (download) {
         field_stream *stream = NULL;
         petrov_error error;
         field_open_json(fields.folder, fields.level, frame, &stream, &error);
-        download_send(service, request, MEDIA_JSON, stream, &error);
+        send_opened(download, request, &fields, MEDIA_JSON, stream, &error);
     }
     json_decref(fields.levels);
 }
@@ -160,11 +189,13 @@ static void frame_vtu(struct service *service, struct request *request) {
     int frame;
     if (!read_format(request, &format))
         return;
-    if (find_frame(service, request, &fields, &frame) && download_begin(service, request)) {
+    struct download *download =
+        find_frame(service, request, &fields, &frame) ? begin(service, request, &fields) : NULL;
+    if (download) {
         field_stream *stream = NULL;
         petrov_error error;
         field_open_vtu(fields.folder, fields.level, frame, &format, &stream, &error);
-        download_send(service, request, "application/octet-stream", stream, &error);
+        send_opened(download, request, &fields, "application/octet-stream", stream, &error);
         reply_attachment(request, "petrov-%s-level-%d-%d.vtu", fields.job.id, fields.level, frame);
     }
     json_decref(fields.levels);
@@ -174,13 +205,14 @@ static void level_zip(struct service *service, struct request *request) {
     struct stored_fields fields;
     int count = find_level(service, request, &fields) ? (int)json_array_size(fields.times) : 0;
     double *times = count ? malloc(count * sizeof *times) : NULL;
-    if (times && download_begin(service, request)) {
+    struct download *download = times ? begin(service, request, &fields) : NULL;
+    if (download) {
         for (int frame = 0; frame < count; frame++)
             times[frame] = json_number_value(json_array_get(fields.times, frame));
         field_stream *stream = NULL;
         petrov_error error;
         field_open_zip(fields.folder, fields.level, count, times, &stream, &error);
-        download_send(service, request, "application/zip", stream, &error);
+        send_opened(download, request, &fields, "application/zip", stream, &error);
         reply_attachment(request, "petrov-%s-level-%d.zip", fields.job.id, fields.level);
     }
     free(times);

@@ -113,7 +113,8 @@ static void give_back(void *cache, const petrov_mesh *mesh) {
 }
 
 static void show_surface(struct service *service, struct request *request) {
-    if (!download_begin(service, request))
+    struct download *download = download_begin(service, request, 0);
+    if (!download)
         return;
     const petrov_mesh *mesh;
     petrov_error error;
@@ -123,7 +124,9 @@ static void show_surface(struct service *service, struct request *request) {
         reply_missing(request);
     else if (status == PETROV_OK)
         field_open_surface((field_mesh_loan){mesh, give_back, service->meshes}, &stream, &error);
-    download_send(service, request, MEDIA_JSON, stream, &error);
+    if (!stream)
+        service_fail(request, &error);
+    download_send(download, request, MEDIA_JSON, stream);
 }
 
 static void delete_mesh(struct service *service, struct request *request) {

@@ -82,7 +82,10 @@ static void series_as(struct service *service, struct request *request, const ch
         petrov_error error;
         disk_path(folder, "%s/jobs/%s", store_folder(service->store), state.id);
         petrov_status status = series_open(folder, kept.data, (int)level, format, &stream, &error);
-        if (status == PETROV_OK)
+        /* Looking again tells a job without steps from one that was just deleted. */
+        if (!job_view_find(service, request, &state))
+            series_close(stream);
+        else if (status == PETROV_OK)
             reply_stream(request, media_type,
                          (reply_source){read_series, close_series, stream, STREAM_SIZE_UNKNOWN});
         else if (status == PETROV_INVALID)

@@ -43,35 +43,41 @@ store_status stored_mesh_add(struct store *store, const char *id, const void *by
 }
 
 petrov_status stored_mesh_missing(const char *id, petrov_error *error) {
+    static const char advice[] = "upload the Gmsh file with POST /v1/meshes and give the id of the reply";
     *error = (petrov_error){.status = PETROV_INVALID, .pointer = "/domain/mesh"};
     if (id_is_valid(id))
-        snprintf(error->detail, sizeof error->detail,
-                 "no mesh has the id \"%s\"; upload the Gmsh file with POST /v1/meshes and give the id of "
-                 "the reply",
-                 id);
+        snprintf(error->detail, sizeof error->detail, "no mesh has the id \"%s\"; %s", id, advice);
     else
         snprintf(error->detail, sizeof error->detail,
-                 "this is not a mesh's id. The service opens no file by name: upload the Gmsh file with POST "
-                 "/v1/meshes "
-                 "and give the id of the reply");
+                 "this is not a mesh's id. The service opens no file by name: %s", advice);
     return PETROV_INVALID;
 }
 
-petrov_status stored_mesh_read(struct store *store, const char *id, petrov_mesh **mesh, petrov_error *error) {
+petrov_status stored_mesh_find(struct store *store, const char *id, stored_mesh *found, petrov_error *error) {
     struct db *db = store_read(store);
-    sqlite3_stmt *row = db_query(db, "SELECT checksum FROM meshes WHERE id = ?", "s", id);
-    bool found = db_next(db, row);
-    int64_t checksum = found ? sqlite3_column_int64(row, 0) : 0;
-    if (store_release(store, db) != STORE_OK) {
-        *error =
-            (petrov_error){PETROV_IO, "/domain/mesh", "the database failed; the service's log has the cause"};
-        return PETROV_IO;
-    }
-    if (!found)
-        return stored_mesh_missing(id, error);
+    sqlite3_stmt *row =
+        db_query(db, "SELECT checksum, document ->> 'cells' FROM meshes WHERE id = ?", "s", id);
+    bool exists = db_next(db, row);
+    *found =
+        exists ? (stored_mesh){sqlite3_column_int64(row, 0), sqlite3_column_int64(row, 1)} : (stored_mesh){0};
+    if (store_release(store, db) == STORE_OK)
+        return exists ? PETROV_OK : stored_mesh_missing(id, error);
+    *error =
+        (petrov_error){PETROV_IO, "/domain/mesh", "the database failed; the service's log has the cause"};
+    return PETROV_IO;
+}
 
+petrov_status stored_mesh_read(struct store *store, const char *id, petrov_mesh **mesh, petrov_error *error) {
     char folder[PATH_MAX];
-    return mesh_file_read(disk_path(folder, "%s/meshes", store_folder(store)), id, checksum, mesh, error);
+    stored_mesh row;
+    petrov_status status = stored_mesh_find(store, id, &row, error);
+    if (status != PETROV_OK)
+        return status;
+    status =
+        mesh_file_read(disk_path(folder, "%s/meshes", store_folder(store)), id, row.checksum, mesh, error);
+    /* The mesh may have been deleted in between. */
+    return status == PETROV_IO && stored_mesh_find(store, id, &row, error) != PETROV_OK ? error->status
+                                                                                        : status;
 }
 
 struct deletion {

@@ -8,8 +8,14 @@
 store_status stored_mesh_add(struct store *store, const char *id, const void *bytes, size_t size,
                              const json_t *document);
 
-/* PETROV_INVALID if there is no such mesh; PETROV_DAMAGED or PETROV_IO if its file is not as it was stored.
- */
+typedef struct {
+    int64_t checksum, cells;
+} stored_mesh;
+
+/* PETROV_INVALID if there is no such mesh. */
+petrov_status stored_mesh_find(struct store *store, const char *id, stored_mesh *found, petrov_error *error);
+
+/* Likewise, and PETROV_DAMAGED or PETROV_IO if its file is not as it was stored. */
 petrov_status stored_mesh_read(struct store *store, const char *id, petrov_mesh **mesh, petrov_error *error);
 
 /* Describes the fault of naming a mesh that is not stored. Returns PETROV_INVALID. */
