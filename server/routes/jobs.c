@@ -26,13 +26,6 @@ static bool submit_body(struct service *service, struct request *request, const 
     return ok;
 }
 
-static bool find_earlier(struct service *service, struct request *request, const char *id, job_state *state) {
-    struct db *db = store_read(service->store);
-    bool found = jobs_find(db, id, state);
-    return service_stored(request, store_release(service->store, db)) &&
-           service_stored(request, found ? STORE_OK : STORE_CONFLICT);
-}
-
 static void create(struct service *service, struct request *request) {
     double deadline;
     idempotency key;
@@ -40,7 +33,7 @@ static void create(struct service *service, struct request *request) {
     job_state state;
     if (!service_read_wait(request, &deadline) || !service_read_key(request, &key) ||
         !service_find_key(service, request, &key, earlier) ||
-        !(*earlier ? find_earlier(service, request, earlier, &state)
+        !(*earlier ? service_find_earlier(service, request, earlier, &state)
                    : submit_body(service, request, &key, &state)) ||
         !service_wait(service, request, state.lane, state.seq, deadline) ||
         !reply_job(service, request, 201, &state))

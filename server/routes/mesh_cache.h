@@ -8,10 +8,13 @@
 
 struct mesh_cache;
 
-struct mesh_cache *mesh_cache_create(struct store *store);
+/* Only so much is lent at a time. A mesh that must be parsed waits for room, for `patience` seconds at most.
+ */
+struct mesh_cache *mesh_cache_create(struct store *store, double patience);
 void mesh_cache_free(struct mesh_cache *cache);
 
-/* Lends a mesh until mesh_cache_return(). Fails as stored_mesh_read() does. */
+/* Lends a mesh until mesh_cache_return(). Fails as stored_mesh_read() does, and with PETROV_NO_MEMORY after
+ * waiting in vain. Whoever holds a mesh must not borrow another. */
 petrov_status mesh_cache_borrow(struct mesh_cache *cache, const char *id, const petrov_mesh **mesh,
                                 petrov_error *error);
 void mesh_cache_return(struct mesh_cache *cache, const petrov_mesh *mesh);

@@ -1,4 +1,4 @@
-/* The steps that handlers share, but for checking and storing a job (submit.c). */
+/* The steps that handlers share, but for checking a job (check.c) and storing it (submit.c). */
 #include "routes/service.h"
 
 #include "base/clock.h"
@@ -39,13 +39,18 @@ void service_fail(struct request *request, const petrov_error *error) {
     reply_problem(request, error->status == PETROV_NO_MEMORY ? 503 : 500, "%s", error->detail);
 }
 
+void service_lack_memory(struct request *request, const char *task) {
+    reply_problem(request, 503, "the service has too little memory to %s now; try again", task);
+    reply_header(request, "Retry-After", "10");
+}
+
 json_t *service_read_json(struct request *request) {
     size_t size;
     const char *bytes = request_body(request, &size);
     text_fault fault;
     json_t *value = text_read_json(bytes, size, &fault);
     if (!value && fault.kind == TEXT_NO_MEMORY)
-        reply_problem(request, 503, "the service has too little memory to read this body");
+        service_lack_memory(request, "read this body");
     else if (!value)
         reply_problem_with(request, fault.kind == TEXT_BROKEN ? 400 : 413,
                            json_pack("{s:i, s:i}", "line", fault.line, "column", fault.column), "%s",

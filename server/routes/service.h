@@ -37,6 +37,9 @@ bool service_stored(struct request *request, store_status status);
 /* Answers a failure of the library that is not the client's: 503 if memory ran out, else 500. */
 void service_fail(struct request *request, const petrov_error *error);
 
+/* 503: there is too little memory to do `task`, such as "read this body". */
+void service_lack_memory(struct request *request, const char *task);
+
 /* The body, read as people type JSON; else 400 with line and column. */
 json_t *service_read_json(struct request *request);
 
@@ -93,6 +96,9 @@ job_status service_check(struct service *service, job_spec *spec);
  * it returns. */
 bool service_check_job(struct request *request, job_spec *spec, const json_t *job,
                        const job_setting *setting);
+
+/* Finds the job that an earlier request with the same key made; 409 if it was deleted meanwhile. */
+bool service_find_earlier(struct service *service, struct request *request, const char *id, job_state *state);
 
 /* Stores a checked job in state->lane, fills in the rest of `state` and wakes the queue. `key` may be NULL;
  * if another request has just used it, `state` is of that request's job. */

@@ -36,7 +36,7 @@ bool study_refuse(struct request *request, json_t *faults) {
     if (json_array_size(faults) > 0)
         service_refuse(request, json_incref(faults));
     else
-        reply_problem(request, 503, "the service has too little memory to check this");
+        service_lack_memory(request, "check this");
     return false;
 }
 
@@ -149,7 +149,9 @@ static bool check_members(struct service *service, struct request *request, cons
     service_end_loan(&loan);
     if (status == STUDY_ABANDONED)
         reply_abandoned(request);
-    return status == STUDY_OK || study_refuse(request, faults);
+    else if (status != STUDY_OK)
+        study_refuse(request, faults);
+    return status == STUDY_OK;
 }
 
 bool study_submit(struct service *service, struct request *request, const idempotency *key,

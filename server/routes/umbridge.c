@@ -98,6 +98,8 @@ static bool submit(const struct call *call, const json_t *values, job_state *sta
     job_status status = service_check(call->service, &spec);
     if (status == JOB_REFUSED)
         refuse_with_fault(call, "InvalidInput", "this input makes a bad job", json_array_get(spec.faults, 0));
+    else if (status == JOB_NO_MEMORY)
+        service_lack_memory(call->request, "check this input");
     *state = (job_state){.lane = LANE_MODELS};
     bool ok = status == JOB_OK && service_store_job(call->service, call->request, &spec, NULL, state);
     job_free(&spec);

@@ -16,7 +16,7 @@
 #include <string.h>
 #include <unistd.h>
 
-static const double DRAIN_SECONDS = 2;
+static const double DRAIN_SECONDS = 2, MESH_WAIT_SECONDS = 30;
 
 struct daemon {
     serve_options options;
@@ -96,7 +96,7 @@ static bool start(struct daemon *self) {
     if (!service->store || !listener_open(&self->place))
         return false;
     service->queue = queue_create(service->store, service->limits);
-    service->meshes = mesh_cache_create(service->store);
+    service->meshes = mesh_cache_create(service->store, MESH_WAIT_SECONDS);
     self->executor = service->queue && service->meshes ? create_executor(self) : NULL;
     if (!self->executor || queue_start(service->queue, self->executor) != STORE_OK)
         return false;

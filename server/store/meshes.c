@@ -42,7 +42,7 @@ store_status stored_mesh_add(struct store *store, const char *id, const void *by
     return status;
 }
 
-petrov_status stored_mesh_missing(const char *id, petrov_error *error) {
+static petrov_status missing(const char *id, petrov_error *error) {
     static const char advice[] = "upload the Gmsh file with POST /v1/meshes and give the id of the reply";
     *error = (petrov_error){.status = PETROV_INVALID, .pointer = "/domain/mesh"};
     if (id_is_valid(id))
@@ -61,7 +61,7 @@ petrov_status stored_mesh_find(struct store *store, const char *id, stored_mesh 
     *found =
         exists ? (stored_mesh){sqlite3_column_int64(row, 0), sqlite3_column_int64(row, 1)} : (stored_mesh){0};
     if (store_release(store, db) == STORE_OK)
-        return exists ? PETROV_OK : stored_mesh_missing(id, error);
+        return exists ? PETROV_OK : missing(id, error);
     *error =
         (petrov_error){PETROV_IO, "/domain/mesh", "the database failed; the service's log has the cause"};
     return PETROV_IO;

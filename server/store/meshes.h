@@ -18,9 +18,6 @@ petrov_status stored_mesh_find(struct store *store, const char *id, stored_mesh 
 /* Likewise, and PETROV_DAMAGED or PETROV_IO if its file is not as it was stored. */
 petrov_status stored_mesh_read(struct store *store, const char *id, petrov_mesh **mesh, petrov_error *error);
 
-/* Describes the fault of naming a mesh that is not stored. Returns PETROV_INVALID. */
-petrov_status stored_mesh_missing(const char *id, petrov_error *error);
-
 typedef struct {
     int64_t jobs, studies, models;
 } mesh_users;

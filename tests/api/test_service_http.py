@@ -114,6 +114,10 @@ def test_a_job_that_cannot_fit_under_the_services_ulimit_is_refused_at_its_level
     assert fault["pointer"] == "/levels" and "the limit is 1.07 GB" in fault["detail"]
 
 
+def peak_memory(service):
+    return 1024 * int(Path(f"/proc/{service.process.pid}/status").read_text().split("VmHWM:")[1].split()[0])
+
+
 @pytest.mark.skipif(SANITIZED, reason="the sanitizer keeps freed memory")
 def test_many_checks_at_once_take_the_memory_of_one(serve):
     service = serve("--workers", 1)
@@ -123,9 +127,19 @@ def test_many_checks_at_once_take_the_memory_of_one(serve):
     def peak_after(count):
         with ThreadPoolExecutor(count) as clients:
             list(clients.map(lambda _: service.post("/v1/validate", job).expect(200), range(count)))
-        return int(Path(f"/proc/{service.process.pid}/status").read_text().split("VmHWM:")[1].split()[0])
+        return peak_memory(service)
 
     assert 2 * peak_after(1) > peak_after(24)
+
+
+def test_where_on_a_huge_level_is_checked_by_the_worker(serve):
+    service = serve("--workers", 1, "--memory", "1T")
+    job = {"p": 0, "r": 1, "steps": 1, "boundary": {"left": {"where": "x < 0.5", "value": 1}}, **NO_FIELDS}
+    fault, = service.post("/v1/jobs", {**job, "domain": {"cells": [2, 2]}}).expect(422).json["errors"]
+    before = peak_memory(service)
+    failed = service.post("/v1/jobs?wait=100", {**job, "domain": {"cells": [1420, 1420]}}).expect(201).json
+    assert (failed["status"], failed["error"]["pointer"]) == ("failed", fault["pointer"])
+    assert peak_memory(service) - before < 50e6  # its mesh takes 170 MB
 
 
 def test_fields_past_the_limit_on_output_are_refused(serve):
