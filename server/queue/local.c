@@ -96,7 +96,7 @@ static void read_events(struct local_executor *local, struct slot *slot) {
         json_t *event = json_loadb(events->data + start, end - events->data - start, 0, NULL);
         if (json_is_true(json_object_get(json_array_get(event, 2), "cut_short"))) {
             retired = true;
-            kill(slot->process.pid, SIGKILL); /* it is leaving anyway, and must write no more */
+            process_halt(&slot->process); /* it is leaving anyway, and its files are about to be removed */
         }
         if (slot->claim && queue_report(local->queue, slot->claim, event))
             slot->claim = NULL;

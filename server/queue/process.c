@@ -63,6 +63,13 @@ bool process_receive(worker_process *process) {
     return false;
 }
 
+void process_halt(const worker_process *process) {
+    siginfo_t end;
+    kill(process->pid, SIGKILL);
+    while (waitid(P_PID, (id_t)process->pid, &end, WEXITED | WNOWAIT) != 0 && errno == EINTR)
+        continue;
+}
+
 int process_end(worker_process *process) {
     kill(process->pid, SIGKILL);
     int status = child_wait(process->pid);

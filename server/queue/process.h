@@ -23,6 +23,9 @@ void process_send(worker_process *process);
 /* Adds what has arrived to `events`. False once the worker has closed its end. */
 bool process_receive(worker_process *process);
 
+/* Kills the worker, and returns once it can write no more. What it has sent can still be read. */
+void process_halt(const worker_process *process);
+
 /* Kills the worker if it still runs, frees all, and returns its wait status. */
 int process_end(worker_process *process);
 
