@@ -46,8 +46,9 @@ static void report(struct monitor *monitor) {
     json_decref(progress);
 }
 
-/* The end of a job that has no result of its own: what was known, and the cause (NULL: it was cancelled). */
-static void send_early_end(struct monitor *monitor, const char *cause, bool cut_short) {
+/* The end of a job that has no result of its own: what was known, and the error (no cause: it was cancelled).
+ */
+static void send_early_end(struct monitor *monitor, const char *pointer, const char *cause, bool cut_short) {
     buffer event = open_event(monitor, "end");
     if (monitor->result.size > 2) {
         buffer_append(&event, monitor->result.data, monitor->result.size - 1);
@@ -56,7 +57,8 @@ static void send_early_end(struct monitor *monitor, const char *cause, bool cut_
         buffer_puts(&event, "{");
     }
     if (cause)
-        buffer_printf(&event, "\"status\":\"failed\",\"error\":{\"pointer\":\"\",\"detail\":\"%s\"}", cause);
+        buffer_printf(&event, "\"status\":\"failed\",\"error\":{\"pointer\":\"%s\",\"detail\":\"%s\"}",
+                      pointer, cause);
     else
         buffer_puts(&event, "\"status\":\"cancelled\",\"error\":null");
     buffer_puts(&event, cut_short ? ",\"cut_short\":true}" : "}");
@@ -67,7 +69,8 @@ static void enforce_limits(struct monitor *monitor) {
     const monitored_job *job = &monitor->job;
     char cause[256] = "";
     double memory = job->memory_limit > 0 ? machine_resident_memory() : 0;
-    if (memory > job->memory_limit)
+    bool too_large = memory > job->memory_limit;
+    if (too_large)
         snprintf(
             cause, sizeof cause,
             "the job passed its memory limit of %.0f MiB (--job-memory); ask for fewer levels or a lower p",
@@ -79,7 +82,7 @@ static void enforce_limits(struct monitor *monitor) {
                  job->time_limit, 100 * monitor->progress.fraction);
     else if (!job->stop_file || access(job->stop_file, F_OK) != 0)
         return;
-    send_early_end(monitor, *cause ? cause : NULL, true);
+    send_early_end(monitor, too_large ? "/levels" : "", *cause ? cause : NULL, true);
     _exit(WORKER_EXIT_RETIRED);
 }
 
@@ -160,7 +163,7 @@ void monitor_end(struct monitor *monitor, const json_t *result) {
         text_write_json(&event, result);
         send_event(monitor, &event);
     } else {
-        send_early_end(monitor, "the worker ran out of memory", false);
+        send_early_end(monitor, "", "the worker ran out of memory", false);
     }
     buffer_free(&monitor->result);
     monitor->result_is_new = false;

@@ -75,6 +75,7 @@ def test_a_worker_that_holds_more_memory_than_its_limit_ends_its_job():
     )
     _, kind, end = json.loads(worker.stdout.splitlines()[-1])
     assert (kind, end["status"]) == ("end", "failed") and "passed its memory limit" in end["error"]["detail"]
+    assert end["error"]["pointer"] == "/levels"
 
 
 def test_a_job_past_its_time_limit_fails_with_the_cause(serve):
