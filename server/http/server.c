@@ -11,8 +11,7 @@
 
 enum {
     IDLE_SECONDS = 60,
-    DISCARD_SECONDS =
-        10, /* how long the rest of a refused body is read, so that its sender gets the answer */
+    DISCARD_SECONDS = 10,   /* for reading the rest of a refused body, so that its sender gets the answer */
     SPARE_CONNECTIONS = 64, /* for those that were closed to make room, until their threads end */
     STACK_BYTES = 1 << 20,
 };
@@ -100,8 +99,8 @@ static void discard_body(struct request *request) {
                               {.fd = request->server->stop_event, .events = POLLIN}};
     char bytes[65536];
     shutdown(polled[0].fd, SHUT_WR);
-    for (double deadline = clock_seconds() + DISCARD_SECONDS; clock_seconds() < deadline;)
-        if (poll(polled, 2, 2000) <= 0 || polled[1].revents ||
+    for (double left, deadline = clock_seconds() + DISCARD_SECONDS; (left = deadline - clock_seconds()) > 0;)
+        if (poll(polled, 2, (int)(1000 * left)) <= 0 || polled[1].revents ||
             recv(polled[0].fd, bytes, sizeof bytes, MSG_DONTWAIT) <= 0)
             return;
 }

@@ -14,8 +14,10 @@
 
 enum { MAX_COLUMNS = 16000, SHOWN_INPUT_CHARACTERS = 300 };
 
-/* Once a study is known to be bad, the search for more faults is cut short after this long. */
+/* Once a study is known to be bad, the search for more faults is cut short after this long. Its first members
+ * are always searched, so that a small study's faults do not depend on the machine's load. */
 static const double SEARCH_SECONDS = 2;
+enum { ALWAYS_SEARCHED = 16 };
 
 struct inspection {
     const study_design *design;
@@ -131,7 +133,8 @@ study_status study_check(const study_design *design, const job_checker *jobs, bo
             status = STUDY_NO_MEMORY;
         if (json_array_size(faults) > 0)
             deadline = fmin(deadline, clock_seconds() + SEARCH_SECONDS);
-        if (json_array_size(faults) >= STUDY_MAX_FAULTS || clock_seconds() > deadline)
+        if (json_array_size(faults) >= STUDY_MAX_FAULTS ||
+            (member + 1 >= ALWAYS_SEARCHED && clock_seconds() > deadline))
             break;
     }
     json_decref(inspection.last_row);
