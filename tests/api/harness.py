@@ -90,6 +90,7 @@ class Service:
         self.url, self.port = address[1], int(address[2])
 
     def kill(self):
+        self.port = 0  # another test's service may get the old one, and must hear from no client of this one
         self.process.kill()
         self.process.wait()
 
@@ -110,14 +111,15 @@ class Service:
         self.start()
 
     def workers(self):
-        """The ids of its living worker processes."""
+        """The ids of its living workers. A child counts once it has loaded the program and taken its name."""
         found = []
         for pid in filter(str.isdigit, os.listdir("/proc")):
             try:
-                state, parent = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[:2]
+                name, _, rest = Path(f"/proc/{pid}/stat").read_text().rpartition(")")
+                state, parent = rest.split()[:2]
             except (OSError, ValueError):
                 continue
-            if int(parent) == self.process.pid and state != "Z":
+            if int(parent) == self.process.pid and state != "Z" and name.endswith("(petrov-worker"):
                 found.append(int(pid))
         return sorted(found)
 

@@ -45,14 +45,30 @@ def write_script(path, text):
     return path
 
 
+# The worker reads its orders from a pipe, which holds back all but three. The file is put back for the daemon.
+HOLD_BACK = """if [ -e "$hold" ]; then
+    mv "$2/orders" "$2/all" && mkfifo "$2/pipe" && ln "$2/pipe" "$2/orders"
+    {
+        cp "$2/all" "$2/copy" && mv "$2/copy" "$2/taken"
+        head -n 3 "$2/all"
+        while [ -e "$hold" ]; do sleep 0.05; done
+        tail -n +4 "$2/all"
+    } >"$2/pipe" &
+fi"""
+
+
 class Witness:
-    """Starts the real program for each task, and keeps a link to its events, which the service removes."""
+    """Starts the real program for each task, and keeps a link to its events, which the service removes.
+
+    While the file `hold` exists, a task pauses after its third job.
+    """
 
     def __init__(self, folder):
-        self.folder = folder / "events"
+        self.folder, self.hold = folder / "events", folder / "hold"
         self.folder.mkdir()
-        link = f'ln "$2/events" {shlex.quote(str(self.folder))}/"$SLURM_JOB_ID@$SLURMD_NODENAME"'
-        self.program = write_script(folder / "petrov-on-a-node", f'{link}\nexec {shlex.quote(PETROV)} "$@"')
+        self.program = write_script(folder / "petrov-on-a-node", "\n".join([
+            f'ln "$2/events" {shlex.quote(str(self.folder))}/"$SLURM_JOB_ID@$SLURMD_NODENAME"',
+            f"hold={shlex.quote(str(self.hold))}", HOLD_BACK, f'exec {shlex.quote(PETROV)} "$@"']))
 
     def solved(self):
         """The ids of the jobs that each task has solved, by (task, node)."""

@@ -198,5 +198,6 @@ def test_stalled_clients_hold_up_nobody(serve, files):
     with contextlib.ExitStack() as stack:
         for text in stalled:
             stack.enter_context(send_raw(service, text))
+            service.get("/healthz").expect(200)
         service.solve({**TINY, **NO_FIELDS, "p": 0, "domain": {"mesh": service.upload(mesh)}})
         assert service.get(f"/v1/jobs/{job_id}/fields/5/0.vtu?arrays=u").status == 200

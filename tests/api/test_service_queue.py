@@ -114,8 +114,7 @@ def test_the_daemons_own_end_never_counts_against_a_job_and_leaves_no_worker(ser
     job_id = service.submit(ENDLESS)
     for end in [service.kill, service.stop] * 3:
         service.wait_until_busy(job_id)
-        workers = service.workers()
-        assert len(workers) == 2
+        workers = until(lambda: len(found := service.workers()) == 2 and found)
         end()
         until(lambda: not any(map(is_alive, workers)))
         service.start()

@@ -4,6 +4,7 @@ import json
 import os
 import resource
 import shutil
+import signal
 import socket
 import sqlite3
 import subprocess
@@ -116,6 +117,7 @@ def test_a_full_disk_refuses_new_work_and_keeps_old_results(small_disk, serve, t
     kept, spare = service.solve(TINY), service.solve(TINY)
     frame = service.get(f"/v1/jobs/{kept['id']}/fields/0/last.vtu").body
     running, writing = service.start_endless(), service.submit(TINY)
+    os.kill(*service.workers(), signal.SIGSTOP)  # or its series would race the test for the reserve
     fill(small_disk)
 
     assert service.post("/v1/jobs", TINY).status == 507
@@ -149,7 +151,7 @@ def test_results_wait_for_room_in_the_database_and_none_is_lost(serve):
     # As under a quota, which the file system's own figures do not show.
     resource.prlimit(service.process.pid, resource.RLIMIT_FSIZE, (4096, resource.RLIM_INFINITY))
     assert service.post("/v1/jobs", TINY).status == 507
-    os.kill(*service.workers(), 9)
+    os.kill(*service.workers(), signal.SIGKILL)
     until(lambda: service.metric("petrov_disk_full") == 1)
     assert service.job(acknowledged[-1])["warnings"][-1]["code"] == "executor_unavailable"
 

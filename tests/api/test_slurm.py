@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import studies
-from harness import ENDLESS, NO_FIELDS, PETROV, SANITIZED, TINY, is_alive, numbers, until
+from harness import ENDLESS, NO_FIELDS, PETROV, TINY, is_alive, numbers, until
 from slurm_cluster import Cluster, Witness, with_sbatch
 from studies import counts
 
@@ -21,7 +21,8 @@ def cluster():
     yield cluster
     daemons = cluster.daemons()
     cluster.script("stop")
-    assert len(daemons) == 4 and not any(map(is_alive, daemons.values())) and not cluster.folder.exists()
+    assert len(daemons) == 4 and not cluster.folder.exists()
+    until(lambda: not any(map(is_alive, daemons.values())))
 
 
 @pytest.fixture
@@ -53,18 +54,19 @@ def test_the_cluster_listens_on_loopback_alone(cluster):
 
 
 def test_sixty_members_match_local_ones_despite_a_cancel_and_a_restart(cluster, on_slurm, witness, serve):
-    # A bundle takes a second or two, so the cancel falls within it.
-    cells, steps = ([2, 2], 20) if SANITIZED else ([8, 8], 80)
     study = {"job": {"exact": "sin(omega*t)*sin(pi*x)*sin(pi*y)", "probes": {"a": [0.3, 0.4]},
-                     "domain": {"cells": cells, "distortion": 0.1}, "steps": steps, "levels": 2},
+                     "domain": {"cells": [2, 2], "distortion": 0.1}, "steps": 20, "levels": 2},
              "vary": {"/parameters/omega": list(range(1, 16)), "/p": [1, 2], "/r": [1, 2]}}
     service = on_slurm("--slurm-tasks", 2, "--slurm-partition", "main", "--slurm-account", "physics")
+    witness.hold.touch()
     posted = studies.post(service, study)
-    until(lambda: len(cluster.tasks()) == 2)
-    (victim, _), *_ = until(lambda: [task for task, jobs in witness.solved().items() if jobs])
+    until(lambda: [len(jobs) for jobs in witness.solved().values()] == [3, 3])
+    victim, spared = cluster.tasks()
     service.kill()
     cluster.run("scancel", victim)
+    until(lambda: cluster.tasks() == [spared])
     service.start()
+    witness.hold.unlink()
 
     def has_ended():
         assert len(cluster.tasks()) <= 2
@@ -134,10 +136,10 @@ def test_a_job_is_retried_twice_and_then_fails_with_slurms_reason(cluster, on_sl
 
 
 def test_a_daemon_that_dies_right_after_sbatch_adopts_the_task(cluster, on_slurm, witness, tmp_path):
-    silent = '"$sbatch" "$@" >id; until [ -e go ]; do sleep 0.05; done'
+    silent = '"$sbatch" "$@" >new; mv new id; until [ -e go ]; do sleep 0.05; done'
     service = on_slurm(env=with_sbatch(cluster, tmp_path, silent))
     job = service.submit(TINY)
-    until(cluster.tasks)
+    until((tmp_path / "id").exists)
     service.kill()
     (tmp_path / "go").touch()
     service.start()
@@ -203,11 +205,13 @@ def test_the_local_executor_stops_the_tasks_that_it_finds(cluster, on_slurm, ser
 
 def test_a_controller_that_dies_and_forgets_its_tasks_is_reported_and_survived(cluster, on_slurm, serve):
     service = on_slurm()
-    lost = service.start_endless()
+    lost = service.start_endless(domain={"cells": [128, 128]})  # to outlast all of Slurm's timeouts
     cluster.stop_controller()
     job = service.submit(TINY)
-    warning, = until(lambda: service.job(job, wait=0.1)["warnings"])
-    assert warning["code"] == "executor_unavailable" and "Unable to contact" in warning["detail"]
+    # A call that the controller's end broke off gives other words first.
+    warning, = until(lambda: [warning for warning in service.job(job, wait=0.1)["warnings"]
+                              if "Unable to contact" in warning["detail"]], 120)
+    assert warning["code"] == "executor_unavailable"
     progress = service.job(lost)["progress"]["fraction"]
     until(lambda: service.job(lost)["progress"]["fraction"] > progress)
 
