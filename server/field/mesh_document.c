@@ -1,17 +1,11 @@
 #include "field/mesh_document.h"
 
+#include "text/json_write.h"
+
 const char *field_shape_name(petrov_shape shape) {
     static const char *const NAMES[PETROV_SHAPE_COUNT] = {
         [PETROV_QUAD] = "quad", [PETROV_TRIANGLE] = "triangle", [PETROV_HEX] = "hex", [PETROV_TET] = "tet"};
     return NAMES[shape];
-}
-
-/* Takes both, and yields NULL if either is. */
-static json_t *appended(json_t *list, json_t *item) {
-    if (json_array_append_new(list, item) == 0)
-        return list;
-    json_decref(list);
-    return NULL;
 }
 
 static json_t *point(const double x[3], int dimension) {
@@ -21,42 +15,37 @@ static json_t *point(const double x[3], int dimension) {
 static json_t *shapes(const petrov_mesh_info *info) {
     json_t *counts = json_object();
     for (int shape = 0; shape < PETROV_SHAPE_COUNT; shape++)
-        if (info->cells_by_shape[shape] > 0 &&
-            json_object_set_new(counts, field_shape_name(shape), json_integer(info->cells_by_shape[shape])) !=
-                0) {
-            json_decref(counts);
-            return NULL;
-        }
+        if (info->cells_by_shape[shape] > 0)
+            counts =
+                text_json_with(counts, field_shape_name(shape), json_integer(info->cells_by_shape[shape]));
     return counts;
 }
 
 static json_t *groups(const petrov_group *list, int count, const char *members) {
     json_t *result = json_array();
     for (int i = 0; i < count; i++)
-        result = appended(result, json_pack("{si ss? sI}", "tag", list[i].tag, "name", list[i].name, members,
-                                            (json_int_t)list[i].size));
+        result = text_json_with_item(result, json_pack("{si ss? sI}", "tag", list[i].tag, "name",
+                                                       list[i].name, members, (json_int_t)list[i].size));
     return result;
 }
 
-static json_t *warning(const char *code, json_t *detail) {
-    return json_pack("{ss so}", "code", code, "detail", detail);
+static json_t *with_warning(json_t *list, const char *code, json_t *detail) {
+    return text_json_with_item(list, json_pack("{ss so}", "code", code, "detail", detail));
 }
 
 static json_t *warnings(const petrov_mesh_info *info) {
     json_t *list = json_array();
     if (info->straightened)
-        list =
-            appended(list, warning("straightened_cells",
-                                   json_string("The file has cells of higher order. Only their corners are "
-                                               "read, so curved sides become straight.")));
+        list = with_warning(list, "straightened_cells",
+                            json_string("The file has cells of higher order. "
+                                        "Only their corners are read, so curved sides become straight."));
     if (info->pieces > 1 || info->coincident_vertices > 0)
-        list = appended(
-            list,
-            warning("disconnected_mesh",
-                    json_sprintf("Separate pieces: %d. Vertices that lie on others but were never merged: "
-                                 "%lld. Nothing flows across such a seam; to close it, join the geometry "
-                                 "with BooleanFragments or Coherence.",
-                                 info->pieces, (long long)info->coincident_vertices)));
+        list = with_warning(list, "disconnected_mesh",
+                            json_sprintf("Separate pieces: %d. "
+                                         "Vertices that lie on others but were never merged: %lld. "
+                                         "Nothing flows across such a seam; "
+                                         "to close it, join the geometry with BooleanFragments or Coherence.",
+                                         info->pieces, (long long)info->coincident_vertices));
     return list;
 }
 

@@ -5,21 +5,6 @@
 #include "base/clock.h"
 #include "text/json_write.h"
 
-/* Takes both references. After a failure the object is NULL, which later calls pass on. */
-static json_t *with(json_t *object, const char *key, json_t *value) {
-    if (json_object_set_new(object, key, value) == 0)
-        return object;
-    json_decref(object);
-    return NULL;
-}
-
-static json_t *with_item(json_t *list, json_t *value) {
-    if (json_array_append_new(list, value) == 0)
-        return list;
-    json_decref(list);
-    return NULL;
-}
-
 static json_t *number_at(const double *numbers, int index) {
     return text_json_number(numbers ? numbers[index] : NAN);
 }
@@ -28,7 +13,7 @@ static json_t *by_norm(const job_spec *spec, const double *numbers) {
     json_t *object = json_object();
     for (int norm = 0; norm < PETROV_NORM_COUNT; norm++)
         if (spec->problem.norms >> norm & 1)
-            object = with(object, petrov_norm_name(norm), number_at(numbers, norm));
+            object = text_json_with(object, petrov_norm_name(norm), number_at(numbers, norm));
     return object;
 }
 
@@ -46,7 +31,7 @@ json_t *job_plan_document(const job_spec *spec) {
     const job_cost cost = job_estimate(spec);
     json_t *levels = json_array();
     for (int i = 0; i < spec->plan.level_count; i++)
-        levels = with_item(levels, size_document(&spec->plan.sizes[i]));
+        levels = text_json_with_item(levels, size_document(&spec->plan.sizes[i]));
     return json_pack("{s:b, s:O, s:i, s:o, s:o, s:o, s:o, s:o, s:O}", "valid", true, "job", spec->filled,
                      "dimension", spec->plan.dimension, "levels", levels, "memory",
                      text_json_number(ceil(cost.memory)), "seconds", text_json_number(cost.seconds),
@@ -57,18 +42,18 @@ json_t *job_plan_document(const job_spec *spec) {
 static json_t *summary_document(const job_spec *spec, const petrov_summary *summary) {
     const petrov_problem *problem = &spec->problem;
     json_t *probes = json_object(), *integrals = json_object();
-    json_t *outflow = with(json_object(), "total", text_json_number(summary->total_outflow));
+    json_t *outflow = text_json_with(json_object(), "total", text_json_number(summary->total_outflow));
     for (int i = 0; i < problem->probe_count; i++) {
         json_t *flux = json_array();
         for (int axis = 0; axis < spec->dimension; axis++)
-            flux = with_item(flux, number_at(summary->probes, 4 * i + 1 + axis));
-        probes = with(probes, problem->probes[i].name,
-                      json_pack("{s:o, s:o}", "u", number_at(summary->probes, 4 * i), "q", flux));
+            flux = text_json_with_item(flux, number_at(summary->probes, 4 * i + 1 + axis));
+        probes = text_json_with(probes, problem->probes[i].name,
+                                json_pack("{s:o, s:o}", "u", number_at(summary->probes, 4 * i), "q", flux));
     }
     for (int i = 0; i < problem->condition_count; i++)
-        outflow = with(outflow, problem->boundary[i].part, number_at(summary->outflow, i));
+        outflow = text_json_with(outflow, problem->boundary[i].part, number_at(summary->outflow, i));
     for (int i = 0; i < problem->integral_count; i++)
-        integrals = with(integrals, problem->integrals[i].name, number_at(summary->integrals, i));
+        integrals = text_json_with(integrals, problem->integrals[i].name, number_at(summary->integrals, i));
     return json_pack("{s:o, s:o, s:o, s:o, s:o, s:o}", "u_min", text_json_number(summary->u_min), "u_max",
                      text_json_number(summary->u_max), "mass", text_json_number(summary->mass), "probes",
                      probes, "outflow", outflow, "integrals", integrals);
@@ -79,14 +64,14 @@ json_t *job_row_document(const job_spec *spec, const petrov_row *row) {
     static const petrov_row BLANK;
     row = row ? row : &BLANK;
     json_t *document = size_document(&row->size);
-    document = with(document, "h", text_json_number(row->h));
-    document = with(document, "seconds", text_json_number(row->seconds));
-    document = with(document, "errors", by_norm(spec, row->errors));
-    document = with(document, "eoc", by_norm(spec, row->eoc));
-    document = with(document, "reference", text_json_string(REFERENCES[row->reference]));
-    document = with(document, "final", summary_document(spec, &row->final));
-    document = with(document, "balance", text_json_number(row->balance));
-    return with(document, "iterations", text_json_number(row->iterations));
+    document = text_json_with(document, "h", text_json_number(row->h));
+    document = text_json_with(document, "seconds", text_json_number(row->seconds));
+    document = text_json_with(document, "errors", by_norm(spec, row->errors));
+    document = text_json_with(document, "eoc", by_norm(spec, row->eoc));
+    document = text_json_with(document, "reference", text_json_string(REFERENCES[row->reference]));
+    document = text_json_with(document, "final", summary_document(spec, &row->final));
+    document = text_json_with(document, "balance", text_json_number(row->balance));
+    return text_json_with(document, "iterations", text_json_number(row->iterations));
 }
 
 json_t *job_document(const job_spec *spec, const job_history *history, const json_t *result) {

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "job/forms.h"
+#include "text/number.h"
 
 struct job_block {
     struct job_block *next;
@@ -28,11 +29,6 @@ void job_free_problem(job_spec *spec) {
         free(spec->blocks);
         spec->blocks = next;
     }
-}
-
-static double number_or(const json_t *object, const char *key, double otherwise) {
-    const json_t *value = json_object_get(object, key);
-    return json_is_number(value) ? json_number_value(value) : otherwise;
 }
 
 static bool is_word(const json_t *value, const char *word) {
@@ -218,8 +214,8 @@ static petrov_domain domain_of(job_spec *spec, const json_t *json) {
     const json_t *lines = json_object_get(json, "lines");
     domain.mesh = spec->mesh;
     domain.simplices = shape == PETROV_TRIANGLE || shape == PETROV_TET;
-    domain.distortion = number_or(json, "distortion", 0);
-    domain.seed = (uint64_t)number_or(json, "seed", 1);
+    domain.distortion = text_number_or(json, "distortion", 0);
+    domain.seed = (uint64_t)text_number_or(json, "seed", 1);
     if (json_object_get(json, "box"))
         copy_box(json, domain.lower, domain.upper, domain.cells);
     for (size_t axis = 0; axis < json_array_size(lines); axis++) {
@@ -238,7 +234,8 @@ static void set_steps(job_spec *spec, const json_t *json) {
     else if (json_is_integer(json))
         steps->count = json_integer_value(json);
     else
-        *steps = (petrov_steps){(int64_t)number_or(json, "count", 1), number_or(json, "growth", 1), NULL};
+        *steps = (petrov_steps){(int64_t)text_number_or(json, "count", 1), text_number_or(json, "growth", 1),
+                                NULL};
 }
 
 static void set_levels(job_spec *spec, const json_t *json) {
@@ -264,7 +261,7 @@ static petrov_output output_of(job_spec *spec, const json_t *json) {
     const json_t *times = json_object_get(json, "times");
     return (petrov_output){
         .levels = job_word_index(json_object_get(json, "levels"), JOB_OUTPUT_LEVELS),
-        .count = json_is_array(times) ? (int)json_array_size(times) : (int)number_or(json, "times", 1),
+        .count = json_is_array(times) ? (int)json_array_size(times) : (int)text_number_or(json, "times", 1),
         .times = json_is_array(times) ? numbers_of(spec, times) : NULL,
     };
 }
@@ -285,14 +282,14 @@ void job_build_problem(job_spec *spec, const json_t *filled) {
     set_boundary(spec, json_object_get(filled, "boundary"));
     set_wells(spec, json_object_get(filled, "wells"));
 
-    problem->T = number_or(filled, "T", 1);
+    problem->T = text_number_or(filled, "T", 1);
     set_steps(spec, json_object_get(filled, "steps"));
     problem->scheme = job_word_index(json_object_get(filled, "scheme"), JOB_SCHEMES);
-    problem->r = (int)number_or(filled, "r", 1);
-    problem->p = (int)number_or(filled, "p", 0);
+    problem->r = (int)text_number_or(filled, "r", 1);
+    problem->p = (int)text_number_or(filled, "p", 0);
     set_levels(spec, json_object_get(filled, "levels"));
     problem->refine = job_word_index(json_object_get(filled, "refine"), JOB_REFINEMENTS);
-    problem->damping = (int)number_or(filled, "damping", 0);
+    problem->damping = (int)text_number_or(filled, "damping", 0);
     problem->form = job_word_index(json_object_get(filled, "form"), JOB_FORMS);
     problem->quadrature = job_word_index(json_object_get(filled, "quadrature"), JOB_QUADRATURES);
     problem->solver = job_word_index(json_object_get(filled, "solver"), JOB_SOLVERS);

@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "base/disk.h"
 #include "base/log.h"
+#include "text/number.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -98,11 +99,6 @@ static void remove_files(struct queue *queue, const char *id) {
     disk_remove(disk_path(folder, "%s/jobs/%s", store_folder(queue->store), id));
 }
 
-static double number_or(const json_t *object, const char *key, double otherwise) {
-    const json_t *value = json_object_get(object, key);
-    return json_is_number(value) ? json_number_value(value) : otherwise;
-}
-
 static const char *end_status(const json_t *result) {
     const char *status = json_string_value(json_object_get(result, "status"));
     if (status && strcmp(status, "done") == 0)
@@ -120,9 +116,9 @@ bool queue_report(struct queue *queue, struct claim *claim, const json_t *event)
 
     if (strcmp(kind, "progress") == 0) {
         pthread_mutex_lock(&queue->mutex);
-        held->progress = (job_progress){.fraction = number_or(value, "fraction", 0),
-                                        .seconds_left = number_or(value, "seconds_left", NAN),
-                                        .level = (int)number_or(value, "level", -1)};
+        held->progress = (job_progress){.fraction = text_number_or(value, "fraction", 0),
+                                        .seconds_left = text_number_or(value, "seconds_left", NAN),
+                                        .level = (int)text_number_or(value, "level", -1)};
         pthread_mutex_unlock(&queue->mutex);
     } else if (strcmp(kind, "result") == 0) {
         submit((struct outcome){.held = held, .result = json_incref(value)});

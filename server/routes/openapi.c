@@ -57,8 +57,6 @@ json_t *openapi_document(const char *prefix) {
     for (int i = 0; SCHEMAS[i].file; i++) {
         char path[64];
         snprintf(path, sizeof path, "schema/%s", SCHEMAS[i].file);
-        if (!embedded_find(path))
-            continue;
         json_t *schema = parse(embedded_find(path));
         json_object_del(schema, "$schema");
         json_object_del(schema, "$id");

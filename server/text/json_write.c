@@ -101,3 +101,17 @@ json_t *text_json_string(const char *string) {
     buffer_free(&text);
     return value;
 }
+
+json_t *text_json_with(json_t *object, const char *key, json_t *value) {
+    if (json_object_set_new(object, key, value) == 0)
+        return object;
+    json_decref(object);
+    return NULL;
+}
+
+json_t *text_json_with_item(json_t *list, json_t *value) {
+    if (json_array_append_new(list, value) == 0)
+        return list;
+    json_decref(list);
+    return NULL;
+}

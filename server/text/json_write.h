@@ -16,4 +16,9 @@ json_t *text_json_number(double number);
 /* A JSON string from any bytes: what is not UTF-8 becomes U+FFFD. NULL gives null. */
 json_t *text_json_string(const char *string);
 
+/* Add to an object or a list, and return it. They take both references; a failure gives NULL, which later
+ * calls pass on. */
+json_t *text_json_with(json_t *object, const char *key, json_t *value);
+json_t *text_json_with_item(json_t *list, json_t *value);
+
 #endif

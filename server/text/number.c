@@ -55,3 +55,8 @@ bool text_number_of(const json_t *value, double *number) {
     *number = json_number_value(value);
     return json_is_number(value);
 }
+
+double text_number_or(const json_t *object, const char *key, double otherwise) {
+    const json_t *value = json_object_get(object, key);
+    return json_is_number(value) ? json_number_value(value) : otherwise;
+}
