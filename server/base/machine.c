@@ -35,8 +35,7 @@ static double number_in(const char *group, const char *name) {
     return numbers[0];
 }
 
-/* Each limit has one file in version 2 of control groups, and another in version 1. fmin() passes over NaN.
- */
+/* Each limit has a file for either version of control groups. fmin() passes over NaN. */
 static double memory_of(const char *group) {
     return fmin(number_in(group, "memory.max"), number_in(group, "memory.limit_in_bytes"));
 }

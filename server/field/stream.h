@@ -32,8 +32,7 @@ typedef struct {
     void *lender;
 } field_mesh_loan;
 
-/* What a preview of a mesh draws, as JSON. Gives the mesh back when the stream is closed, or fails to open.
- */
+/* What a preview of a mesh draws, as JSON. Gives the mesh back on closing, or on failing to open. */
 petrov_status field_open_surface(field_mesh_loan loan, field_stream **stream, petrov_error *error);
 
 uint64_t field_stream_size(const field_stream *stream);

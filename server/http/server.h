@@ -9,10 +9,9 @@ typedef struct {
     int socket; /* listening; the server takes it */
     const route *const *routes;
     struct service *service;
-    const char *token; /* NULL: none is asked for */
-    const char *const
-        *hosts;        /* NULL-terminated: the service's names besides loopback's, as NAME or NAME:PORT */
-    const char *spool; /* the folder that holds large bodies while they arrive */
+    const char *token;        /* NULL: none is asked for */
+    const char *const *hosts; /* its names besides loopback's, as NAME or NAME:PORT; ends with NULL */
+    const char *spool;        /* the folder that holds large bodies while they arrive */
     uint64_t body_limits[BODY_KIND_COUNT];
     int max_connections, max_waiting;
 } http_options;

@@ -5,10 +5,13 @@
 #include "job/node.h"
 
 /* Each in the order of its enum in petrov.h. */
-extern const char *const JOB_SHAPES[],
-    *const JOB_SCHEMES[], *const JOB_REFINEMENTS[], *const JOB_FORMS[], *const JOB_QUADRATURES[],
-                                                                            *const JOB_SOLVERS[],
-                                                                                *const JOB_OUTPUT_LEVELS[];
+extern const char *const JOB_SHAPES[];
+extern const char *const JOB_SCHEMES[];
+extern const char *const JOB_REFINEMENTS[];
+extern const char *const JOB_FORMS[];
+extern const char *const JOB_QUADRATURES[];
+extern const char *const JOB_SOLVERS[];
+extern const char *const JOB_OUTPUT_LEVELS[];
 
 /* A whole job. */
 job_form job_form_job;

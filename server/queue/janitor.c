@@ -125,8 +125,8 @@ static void remove_unlisted_meshes(struct store *store) {
         snprintf(id, sizeof id, "%.*s", extension ? (int)(extension - entry->d_name) : 0, entry->d_name);
         if (id_is_valid(id) &&
             !db_integer(db,
-                        "SELECT ?1 IN (SELECT id FROM meshes) OR ('meshes/' || ?1 || '.msh') IN (SELECT path "
-                        "FROM trash)",
+                        "SELECT ?1 IN (SELECT id FROM meshes) "
+                        "OR ('meshes/' || ?1 || '.msh') IN (SELECT path FROM trash)",
                         "s", id) &&
             !db_failed(db))
             unlinkat(dirfd(meshes), entry->d_name, 0);

@@ -25,8 +25,7 @@
 
 /* A worker that cannot start is not started again at once. */
 static const double RESPAWN_SECONDS = 0.2;
-/* A worker ends its own job at the time limit. One that stays silent this long after it is stopped or hung.
- */
+/* A worker ends its own job at the time limit. One that stays silent this much longer is stopped or hung. */
 static const double SILENCE_SECONDS = 3;
 
 struct slot {
@@ -160,8 +159,7 @@ static void assign_jobs(struct local_executor *local) {
         struct slot *slot = &local->slots[i];
         if (!slot->process.pid || slot->claim)
             continue;
-        /* Alone, any job starts: one accepted under a higher limit then fails, instead of blocking the queue.
-         */
+        /* Alone, any job starts: one accepted under a higher limit then fails, and blocks nothing. */
         if (!assign(local, slot, busy ? memory : INFINITY))
             break;
         busy++;

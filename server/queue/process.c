@@ -84,9 +84,9 @@ void process_describe_end(int status, char *text, size_t size) {
     if (!WIFSIGNALED(status))
         snprintf(text, size, "it exited with status %d", WEXITSTATUS(status));
     else if (WTERMSIG(status) == SIGKILL)
-        snprintf(
-            text, size,
-            "it was killed by signal 9 (SIGKILL), which the system also sends when it runs out of memory");
+        snprintf(text, size,
+                 "it was killed by signal 9 (SIGKILL), "
+                 "which the system also sends when it runs out of memory");
     else
         snprintf(text, size, "it was killed by signal %d (%s)", WTERMSIG(status),
                  strsignal(WTERMSIG(status)));

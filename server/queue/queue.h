@@ -106,8 +106,7 @@ void queue_release(struct queue *queue, struct claim *claim, release_kind kind, 
 struct executor {
     /* There may be new jobs, or withdrawn ones. Must not block; may be called until `destroy`. */
     void (*wake)(struct executor *self);
-    /* Ends the executor's thread. Claims that it still holds stay `running`, to be adopted or queued again.
-     */
+    /* Ends its thread. Claims that it still holds stay `running`, to be adopted or queued again. */
     void (*stop)(struct executor *self);
     void (*destroy)(struct executor *self);
 };

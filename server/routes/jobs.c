@@ -79,8 +79,7 @@ static void show(struct service *service, struct request *request) {
         reply_job(service, request, 200, &state);
 }
 
-/* A job that has ended stays as it is, so that a cancel can be repeated, and can lose the race with the end.
- */
+/* A job that has ended stays as it is, so a cancel can be repeated, and can lose the race with the end. */
 static void cancel(struct service *service, struct request *request) {
     job_state state;
     if (job_view_find(service, request, &state) &&

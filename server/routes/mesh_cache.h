@@ -8,8 +8,7 @@
 
 struct mesh_cache;
 
-/* Only so much is lent at a time. A mesh that must be parsed waits for room, for `patience` seconds at most.
- */
+/* Only so much is lent at a time. A mesh that must be parsed waits for room, up to `patience` seconds. */
 struct mesh_cache *mesh_cache_create(struct store *store, double patience);
 void mesh_cache_free(struct mesh_cache *cache);
 

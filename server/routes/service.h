@@ -56,8 +56,7 @@ bool service_read_key(struct request *request, idempotency *key);
 bool service_find_key(struct service *service, struct request *request, const idempotency *key,
                       char id[ID_SIZE]);
 
-/* ?limit and ?after. List rows with seq < `before`, newest first; `next` is the last one's seq, as a string.
- */
+/* ?limit and ?after. List rows with seq < `before`, newest first; `next` is the last one's seq. */
 struct page {
     int64_t limit, before;
 };
@@ -67,16 +66,14 @@ bool service_read_page(struct request *request, struct page *page);
 /* Closes a page's list and its object, with `next` as the cursor; 0 on the last page. */
 void service_end_page(buffer *text, int64_t next);
 
-/* Reads ?wait as a deadline on clock_seconds(), 0 if there is none, and takes a place among those who wait.
- */
+/* Reads ?wait as a deadline on clock_seconds(), or 0. A POST takes its place among those who wait. */
 bool service_read_wait(struct request *request, double *deadline);
 
 /* Waits until the job (with job 0: every job of the lane) has ended or is gone, or the wait is over. */
 bool service_wait(struct service *service, struct request *request, int64_t lane, int64_t job,
                   double deadline);
 
-/* Lends a job the stored mesh that it names. Start from {.service = service}; it may serve many jobs in turn.
- */
+/* Lends jobs, in turn, the stored mesh that each names. Start from {.service = service}. */
 typedef struct {
     struct service *service;
     char id[ID_SIZE];

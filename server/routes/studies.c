@@ -35,8 +35,8 @@ static bool await(struct service *service, struct request *request, study_key *k
 
 #define SELECT_STUDIES                                                                                       \
     "SELECT seq, id, name, created, coalesce(finished, created), members, inputs, s.cancelled, "             \
-    "queued, running, done, failed, l.cancelled FROM studies s JOIN lanes l ON lane = seq WHERE state = "    \
-    "'live' "
+    "queued, running, done, failed, l.cancelled "                                                            \
+    "FROM studies s JOIN lanes l ON lane = seq WHERE state = 'live' "
 
 enum { SEQ, ID, NAME, CREATED, FINISHED, MEMBERS, INPUTS, WAS_CANCELLED, COUNTS };
 enum { QUEUED, RUNNING, DONE, FAILED, CANCELLED, STATUSES };
@@ -219,8 +219,8 @@ static void reply_table(struct service *service, struct request *request, bool c
     *stream = (struct table_stream){.store = service->store, .key = key, .table.csv = csv};
     struct db *db = store_read(service->store);
     sqlite3_stmt *row = db_query(db,
-                                 "SELECT columns, inputs FROM studies JOIN study_texts ON study = seq WHERE "
-                                 "seq = ? AND state = 'live'",
+                                 "SELECT columns, inputs FROM studies JOIN study_texts ON study = seq "
+                                 "WHERE seq = ? AND state = 'live'",
                                  "l", key.seq);
     bool found = db_next(db, row);
     if (found) {

@@ -10,8 +10,7 @@
 #include <stdio.h>
 #include <string.h>
 
-/* A batch holds up other writes for some milliseconds. A member's rows and indexes take about MEMBER_BYTES.
- */
+/* A batch holds up other writes for some milliseconds. MEMBER_BYTES is for a member's rows and indexes. */
 enum { BATCH_MEMBERS = 1000, BATCH_BYTES = 1 << 20, MEMBER_BYTES = 1500 };
 
 struct loading {

@@ -121,8 +121,8 @@ static void reply_output(const struct call *call, const job_state *state, const 
 static bool reply_result(const struct call *call, const job_state *state) {
     struct db *db = store_read(call->service->store);
     sqlite3_stmt *row = db_query(db,
-                                 "SELECT status IN ('queued', 'running'), iif(status = 'done', last_row, "
-                                 "NULL), error FROM jobs WHERE seq = ?",
+                                 "SELECT status IN ('queued', 'running'), "
+                                 "iif(status = 'done', last_row, NULL), error FROM jobs WHERE seq = ?",
                                  "l", state->seq);
     bool found = db_next(db, row), pending = found && sqlite3_column_int(row, 0);
     json_t *finest = found ? db_json(db, row, 1) : NULL, *error = found ? db_json(db, row, 2) : NULL;

@@ -39,9 +39,8 @@ bool token_read(const char *path, char token[TOKEN_SIZE]) {
         snprintf(token, TOKEN_SIZE, "%.*s", (int)length, (const char *)bytes);
     else
         fprintf(stderr,
-                "petrov serve: the token file %s must hold one line of 1 to %d ASCII characters, such as the "
-                "output "
-                "of `openssl rand -hex 32`\n",
+                "petrov serve: the token file %s must hold one line of 1 to %d ASCII characters, "
+                "such as the output of `openssl rand -hex 32`\n",
                 path, TOKEN_SIZE - 1);
     return ok;
 }

@@ -33,9 +33,8 @@ static bool read_access(struct daemon *self) {
         return false;
     if (!self->place.loopback && !options->token_file && !options->allow_anonymous) {
         fprintf(stderr,
-                "petrov serve: on %s, anyone who can reach this machine could run and delete jobs. Give it a "
-                "token "
-                "with --token-file, or say that this is meant with --allow-anonymous.\n",
+                "petrov serve: on %s, anyone who can reach this machine could run and delete jobs. "
+                "Give it a token with --token-file, or say that this is meant with --allow-anonymous.\n",
                 options->listen);
         return false;
     }

@@ -17,8 +17,7 @@ struct bundled_job {
     char id[ID_SIZE];
     struct claim *claim; /* NULL once the queue has it back */
     bool stop_written;
-    bool
-        unwanted; /* cancelled or deleted before a restart, so nobody else removes the files that it leaves */
+    bool unwanted; /* cancelled or deleted before a restart, so nobody else removes its files */
 };
 
 struct bundle {
@@ -52,8 +51,7 @@ slurm_request bundle_request(const struct bundle *bundle);
 bool bundle_record(struct bundle *bundle);
 void bundle_record_id(struct bundle *bundle, const char *slurm_id);
 
-/* Takes back the tasks of an earlier daemon with their jobs, as a list, and removes what is left of others.
- */
+/* Takes back an earlier daemon's tasks with their jobs, as a list, and removes what is left of others. */
 bool bundles_adopt(struct store *store, struct queue *queue, struct bundle **list);
 
 /* Removes every task's row and folder, which stops those that run. Returns how many there were. */
@@ -62,8 +60,7 @@ int64_t bundles_abandon(struct store *store);
 /* Hands new events to the queue. */
 void bundle_read_events(struct bundle *bundle);
 
-/* Tells the task which jobs were cancelled. True if that is all that it has left: then it stops altogether.
- */
+/* Tells the task which jobs were cancelled. True if it has no others left: then it stops altogether. */
 bool bundle_pass_on_cancellations(struct bundle *bundle);
 
 /* Makes sure that the task never starts. False if it already has. */

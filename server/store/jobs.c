@@ -4,8 +4,8 @@
 
 int64_t jobs_insert(struct db *db, const new_job *job) {
     db_run(db,
-           "INSERT INTO jobs (seq, id, lane, name, created, memory, seconds, mesh, inputs, expected_eoc, "
-           "warnings) "
+           "INSERT INTO jobs "
+           "(seq, id, lane, name, created, memory, seconds, mesh, inputs, expected_eoc, warnings) "
            "VALUES (nullif(?, 0), ?, ?, ?, ?, coalesce(?, 0), coalesce(?, 0), ?, ?, ?, ?)",
            "lslslddssss", job->seq, job->id, job->lane, job->name, job->created, job->memory, job->seconds,
            job->mesh, job->inputs, job->expected_eoc, job->warnings);

@@ -13,7 +13,7 @@ static int version_of(struct db *db) {
     return (int)db_integer(db, "PRAGMA user_version", "");
 }
 
-int migrate_latest(void) {
+static int latest_version(void) {
     size_t count;
     embedded_list(SCRIPTS, &count);
     return (int)count;
@@ -21,11 +21,11 @@ int migrate_latest(void) {
 
 bool migrate_knows(struct db *db, const char *folder) {
     int version = version_of(db);
-    if (version > migrate_latest())
+    if (version > latest_version())
         log_line("the data folder %s is from a newer version of Petrov: its database has version %d, and "
                  "Petrov " PETROV_VERSION " reads up to version %d",
-                 folder, version, migrate_latest());
-    return version <= migrate_latest();
+                 folder, version, latest_version());
+    return version <= latest_version();
 }
 
 void migrate(struct db *db) {

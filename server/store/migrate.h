@@ -4,9 +4,6 @@
 
 #include "store/db.h"
 
-/* The newest version that this program knows. */
-int migrate_latest(void);
-
 /* Logs a refusal that names the folder if the database is from a newer version. */
 bool migrate_knows(struct db *db, const char *folder);
 

@@ -43,8 +43,7 @@ static bool takes_number(json_t *job, const char *pointer, json_t *number) {
     return filled != NULL;
 }
 
-/* The job is checked with the values that it has, or has by default. An input without either is tried at 1.
- */
+/* The job is checked with the values that it has, or their defaults. An input with neither is tried at 1. */
 static bool add_inputs(json_t **job, const json_t *inputs, json_t *faults) {
     json_t *filled = job_fill(*job, true), *one = json_integer(1);
     bool ok = one != NULL;
@@ -102,8 +101,8 @@ static bool check_outputs(const job_spec *spec, const json_t *posted, json_t *fa
     const json_t *outputs = json_object_get(posted, "outputs");
     bool one_level = spec->plan.level_count == 1 && !lists(json_object_get(posted, "inputs"), "/levels");
     json_t *shape = job_row_document(spec, NULL);
-    bool ok =
-        json_object_set_new(shape, "reference", json_string("")) == 0; /* null in a blank row, but text */
+    /* It is null in a blank row, but text in a real one. */
+    bool ok = json_object_set_new(shape, "reference", json_string("")) == 0;
     for (size_t i = 0; shape && i < json_array_size(outputs); i++) {
         char key[INDEX_SIZE];
         fault_place place = item_place("/outputs", i, key);

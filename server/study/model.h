@@ -4,8 +4,7 @@
 
 #include "study/checker.h"
 
-/* Checks a posted model and returns it as it is stored. NULL with no fault added means that memory ran out.
- */
+/* Checks a posted model and returns it as it is stored. NULL with no fault added: memory ran out. */
 json_t *model_read(const json_t *posted, const job_checker *checker, json_t *faults);
 
 /* The job that evaluates a model at `values`, a list with a number for each input. NULL without memory. */

@@ -123,10 +123,9 @@ static bool check_escape(scanner *in) {
     for (int i = 2; kind == 'u' && i < 6; i++)
         known = known && isxdigit(byte_at(in, in->at + i));
     if (!known)
-        return FAIL(
-            in, in->at,
-            "a backslash starts an escape in JSON; in a path write / or \\\\, and in a formula leave it "
-            "out: pi, not \\pi");
+        return FAIL(in, in->at,
+                    "a backslash starts an escape in JSON; in a path write / or \\\\, "
+                    "and in a formula leave it out: pi, not \\pi");
     if (kind == 'u' && !memcmp(in->text + in->at + 2, "0000", 4))
         return FAIL(in, in->at, "text cannot hold \\u0000; remove it");
     in->at += 2;
@@ -253,11 +252,10 @@ static bool check_key(scanner *in) {
             (int)(in->at - 1 - whole), in->text + whole, word_length(in, in->at, ",}\" "), in->text + in->at);
     }
     if (isalnum(first) || first == '_')
-        return FAIL(
-            in, in->at,
-            "a key needs double quotes: write \"%.*s\" (in a shell, put single quotes around the whole "
-            "text, or it drops them)",
-            word_length(in, in->at, ":=,}\" "), in->text + in->at);
+        return FAIL(in, in->at,
+                    "a key needs double quotes: write \"%.*s\" "
+                    "(in a shell, put single quotes around the whole text, or it drops them)",
+                    word_length(in, in->at, ":=,}\" "), in->text + in->at);
     if (first != '"')
         return unexpected(in, "a key in double quotes");
     if (!check_string(in))

@@ -6,8 +6,7 @@
 #include "base/buffer.h"
 #include "text/json_read.h"
 
-/* Checks UTF-8 text. If pasted spaces or minus signs need replacing, `mended` gets a copy of the same size.
- */
+/* Checks UTF-8 text. If pasted spaces or minus signs need replacing, `mended` gets a copy of equal size. */
 bool text_check_json(const char *text, size_t size, buffer *mended, text_fault *fault);
 
 /* Describes a fault at text[offset], and returns false. */

@@ -2,8 +2,7 @@
 #ifndef TEXT_NEAREST_H
 #define TEXT_NEAREST_H
 
-/* The word of `known` (which ends with NULL) that the fewest edits lead to, case aside; NULL if none is near.
- */
+/* The word of `known` (which ends with NULL) that the fewest edits lead to, case aside, if one is near. */
 const char *text_nearest(const char *word, const char *const *known);
 
 #endif

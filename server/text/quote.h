@@ -7,8 +7,7 @@
 /* A CSV cell (RFC 4180). Text that a spreadsheet would take for a formula gets an apostrophe in front. */
 void text_csv_string(buffer *text, const char *string);
 
-/* A CSV cell: a number in full, nothing for null or NULL, a string as above, and anything else as its JSON.
- */
+/* A CSV cell: a number in full, nothing for null or NULL, a string as above, and all else as its JSON. */
 void text_csv_value(buffer *text, const json_t *value);
 
 /* For LaTeX's text mode. */

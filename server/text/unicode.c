@@ -27,7 +27,7 @@ int text_character(const char *at, const char *end, uint32_t *code) {
     return size;
 }
 
-void text_append_character(buffer *text, uint32_t code) {
+static void append_character(buffer *text, uint32_t code) {
     static const unsigned char LEAD[] = {0, 0, 0xC0, 0xE0, 0xF0};
     const int size = code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
     unsigned char bytes[4];
@@ -52,7 +52,7 @@ void text_append_excerpt(buffer *text, const char *at, size_t size, size_t most)
     for (; at < end && most > 0; most--) {
         uint32_t code;
         const int length = text_character(at, end, &code);
-        text_append_character(text, length && code ? code : TEXT_REPLACEMENT);
+        append_character(text, length && code ? code : TEXT_REPLACEMENT);
         at += length ? length : 1;
     }
     if (at < end)
@@ -97,7 +97,7 @@ bool text_append_wide(buffer *text, const unsigned char *bytes, size_t size, tex
         }
         if (!is_scalar(code))
             return false;
-        text_append_character(text, code);
+        append_character(text, code);
     }
     return at == size;
 }

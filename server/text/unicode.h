@@ -11,8 +11,6 @@ enum { TEXT_REPLACEMENT = 0xFFFD };
 /* The bytes of the UTF-8 character at `at`, which lies before `end`; 0, with U+FFFD, if it is not one. */
 int text_character(const char *at, const char *end, uint32_t *code);
 
-void text_append_character(buffer *text, uint32_t code);
-
 /* Characters that look like a space or like nothing, apart from those of ASCII. */
 bool text_is_odd_space(uint32_t code);
 

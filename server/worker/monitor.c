@@ -46,8 +46,7 @@ static void report(struct monitor *monitor) {
     json_decref(progress);
 }
 
-/* The end of a job that has no result of its own: what was known, and the error (no cause: it was cancelled).
- */
+/* The end of a job with no result of its own: what was known, and the cause (NULL: it was cancelled). */
 static void send_early_end(struct monitor *monitor, const char *pointer, const char *cause, bool cut_short) {
     buffer event = open_event(monitor, "end");
     if (monitor->result.size > 2) {
@@ -71,14 +70,14 @@ static void enforce_limits(struct monitor *monitor) {
     double memory = job->memory_limit > 0 ? machine_resident_memory() : 0;
     bool too_large = memory > job->memory_limit;
     if (too_large)
-        snprintf(
-            cause, sizeof cause,
-            "the job passed its memory limit of %.0f MiB (--job-memory); ask for fewer levels or a lower p",
-            job->memory_limit / 0x1p20);
+        snprintf(cause, sizeof cause,
+                 "the job passed its memory limit of %.0f MiB (--job-memory); "
+                 "ask for fewer levels or a lower p",
+                 job->memory_limit / 0x1p20);
     else if (job->time_limit > 0 && clock_seconds() - monitor->started > job->time_limit)
         snprintf(cause, sizeof cause,
-                 "the job passed its time limit of %g s (--job-time) when it was %.0f%% done; ask for fewer "
-                 "levels or steps",
+                 "the job passed its time limit of %g s (--job-time) when it was %.0f%% done; "
+                 "ask for fewer levels or steps",
                  job->time_limit, 100 * monitor->progress.fraction);
     else if (!job->stop_file || access(job->stop_file, F_OK) != 0)
         return;
