@@ -45,7 +45,7 @@ def write_script(path, text):
     return path
 
 
-# The worker reads its orders from a pipe, which holds back all but three. The file is put back for the daemon.
+# The worker reads its orders from a pipe, which holds back all but three. The daemon gets the file back.
 HOLD_BACK = """if [ -e "$hold" ]; then
     mv "$2/orders" "$2/all" && mkfifo "$2/pipe" && ln "$2/pipe" "$2/orders"
     {

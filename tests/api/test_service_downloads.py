@@ -13,8 +13,8 @@ from gmsh_text import square_mesh
 from harness import TINY, until
 
 # Each download of a frame is far more than a socket holds, so it cannot end before it is read.
-LARGE = {**TINY, "domain": {"cells": [96, 96]}, "p": 3, "steps": 1, "output": {"times": 2}}
-LINKS = ("0/0.vtu", "0/0.json", "0.zip")
+LARGE = {**TINY, "domain": {"cells": [80, 80]}, "p": 3, "steps": 1, "output": {"times": 2}}
+LINKS = ("0/0.vtu", "0.zip", "0/0.json")  # the slowest last, so that none lies idle for long
 
 
 @contextlib.contextmanager
