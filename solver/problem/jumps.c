@@ -139,14 +139,19 @@ typedef struct {
     pv_jump_work work;
     int64_t budget;
     pv_step step, first_step;
-    double examined; /* up to this time */
+    double examined;  /* up to this time */
+    double abandoned; /* the start of the first step that the budget left unexamined, or infinity */
     int count;
     double times[MOST_TIMES + 1];
 } search;
 
 static bool is_worth_a_look(search *s, double from, double to) {
-    if (s->count > MOST_TIMES || s->budget < 0 || to <= s->examined)
+    if (s->count > MOST_TIMES || to <= s->examined)
         return false;
+    if (s->budget < 0) {
+        s->abandoned = fmin(s->abandoned, s->step.start.t);
+        return false;
+    }
     s->budget -= s->watch->tape.count;
     return may_switch(s->watch, s->sample, from, to, &s->work);
 }
@@ -186,6 +191,7 @@ static void search_datum(search *s) {
     const int64_t last = (int64_t)pv_problem_step_count(s->problem, s->level.time_halvings) - 1;
     s->count = 0;
     s->examined = 0;
+    s->abandoned = INFINITY;
     s->sample = NULL;
     if (!s->watch->moving) {
         search_steps(s, 0, last);
@@ -222,6 +228,14 @@ static void warn(const search *s, const petrov_options *options) {
                       : "Give `steps` as a list with an end at each jump");
 }
 
+static void warn_of_giving_up(const search *s, int data_left, const petrov_options *options) {
+    pv_warn(options, "jumps_unchecked",
+            "the search for jumps gave up on %s after t = %.10g%s: it switches too often, or its switch "
+            "cannot be "
+            "decided. A later jump inside a step would go unreported; let a step end at each one",
+            s->watch->pointer, s->abandoned, data_left > 0 ? ", and left the other data out" : "");
+}
+
 bool pv_warn_of_jumps(pv_model *model, const petrov_options *options) {
     search s = {
         .problem = model->problem, .level = pv_problem_level(model->problem, 0), .budget = SEARCH_BUDGET};
@@ -238,6 +252,9 @@ bool pv_warn_of_jumps(pv_model *model, const petrov_options *options) {
             warnings++;
             last_warned = s.watch->pointer;
             model->jumps_inside_steps = true;
+        } else if (isfinite(s.abandoned)) {
+            warn_of_giving_up(&s, model->watch_count - 1 - i, options);
+            break;
         }
     }
     return true;

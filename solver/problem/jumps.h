@@ -28,7 +28,8 @@ bool pv_jump_work_create(pv_jump_work *work, const pv_model *model, pv_pool *poo
 /* For two times that are within rounding of each other. */
 bool pv_jumps_between(const pv_watch *watch, double before, double after, const pv_jump_work *work);
 
-/* Raises jump_inside_step, and notes it in the model; false without memory. */
+/* Raises jump_inside_step, and notes it in the model; or jumps_unchecked, if the search gives up. False
+ * without memory. */
 bool pv_warn_of_jumps(pv_model *model, const petrov_options *options);
 
 #endif

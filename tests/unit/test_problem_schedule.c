@@ -107,9 +107,8 @@ static void a_switch_without_a_discontinuity_is_no_jump(void **state) {
                                         "t == s",
                                         "if(x < t, t - x, 0)",
                                         "min(t, s)",
-                                        "abs(t/s - floor(t/s) - 0.5)",
-                                        "t - t > 0"};
-    for (size_t i = 0; i < 2 * sizeof TEXTS / sizeof *TEXTS - 1; i++) {
+                                        "abs(t/s - floor(t/s) - 0.5)"};
+    for (size_t i = 0; i < 2 * sizeof TEXTS / sizeof *TEXTS; i++) {
         petrov_problem problem = petrov_problem_default();
         problem.damping = 1;
         problem.parameter_count = 1;
@@ -118,6 +117,16 @@ static void a_switch_without_a_discontinuity_is_no_jump(void **state) {
         ASSERT_CLEAN(&problem);
         assert_damping(&problem, 0, "D.........");
     }
+}
+
+static void a_search_that_gives_up_says_so(void **state) {
+    (void)state;
+    petrov_problem problem = petrov_problem_default();
+    problem.f = petrov_formula("max(t, 0.5) - max(t, 0.5) > 0");
+    ASSERT_FINDS(&problem, "jumps_unchecked", "/f after t = 0.5: ");
+    problem.well_count = 1;
+    problem.wells = (petrov_well[]){{{0.25, 0.25}, petrov_formula("t > 0.33")}};
+    ASSERT_FINDS(&problem, "jumps_unchecked", "left the other data out");
 }
 
 static void a_steep_front_is_no_jump(void **state) {
@@ -176,6 +185,7 @@ int main(void) {
         cmocka_unit_test(listed_steps_that_are_equal_have_one_length),
         cmocka_unit_test(a_jump_restarts_the_damping),
         cmocka_unit_test(a_switch_without_a_discontinuity_is_no_jump),
+        cmocka_unit_test(a_search_that_gives_up_says_so),
         cmocka_unit_test(a_steep_front_is_no_jump),
         cmocka_unit_test(jumps_inside_steps_are_found_with_their_times),
         cmocka_unit_test(one_misplaced_row_of_a_long_table_is_found),
