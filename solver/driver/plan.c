@@ -26,7 +26,8 @@ typedef struct {
 } outline;
 
 static bool may_damp(const petrov_problem *problem, const pv_model *model) {
-    return problem->scheme == PETROV_SCHEME_CGP && model && (model->damping > 0 || model->watch_count > 0);
+    return problem->scheme == PETROV_SCHEME_CGP && model &&
+           (model->start_damping > 0 || model->watch_count > 0);
 }
 
 static int usual_stages(const petrov_problem *problem) {

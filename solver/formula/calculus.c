@@ -21,22 +21,18 @@ static pv_node square(pv_graph *graph, pv_node a) {
     return pv_binary(graph, PV_OP_POW, a, pv_number(graph, 2));
 }
 
-static pv_node guard(pv_graph *graph, pv_op comparison, pv_node a, pv_node b) {
-    return pv_graph_make(graph, (pv_expression){.op = comparison, .guard = true, .operands = {a, b}});
-}
-
 /* `value`, but 0 where `node` is 0. */
 static pv_node zero_with(pv_graph *graph, pv_node node, pv_node value) {
     if (value == PV_ZERO || !pv_range_holds(pv_graph_range(graph, node), 0))
         return value;
-    return pv_if(graph, guard(graph, PV_OP_UNEQUAL, node, PV_ZERO), value, PV_ZERO);
+    return pv_if(graph, pv_guard(graph, PV_OP_UNEQUAL, node, PV_ZERO), value, PV_ZERO);
 }
 
 /* A root has an infinite slope at 0, but is flat where its argument rests there, as in max(x, 0)^1.5. */
 static pv_node flat_at_rest(const link *l, pv_node slope) {
     if (!pv_range_holds(pv_graph_range(l->graph, l->a), 0))
         return slope;
-    return pv_if(l->graph, guard(l->graph, PV_OP_UNEQUAL, l->a, PV_ZERO), slope,
+    return pv_if(l->graph, pv_guard(l->graph, PV_OP_UNEQUAL, l->a, PV_ZERO), slope,
                  zero_with(l->graph, l->da, slope));
 }
 
@@ -64,7 +60,7 @@ static pv_node quotient_rule(const link *l) {
         !pv_range_is_finite(pv_graph_range(graph, l->a)))
         return slope;
     const pv_node size = pv_unary(graph, PV_OP_ABS, l->b);
-    return pv_if(graph, guard(graph, PV_OP_LESS, size, pv_number(graph, NEAR_OVERFLOW)), slope, PV_ZERO);
+    return pv_if(graph, pv_guard(graph, PV_OP_LESS, size, pv_number(graph, NEAR_OVERFLOW)), slope, PV_ZERO);
 }
 
 static pv_node binary_rule(pv_op op, const link *l) {

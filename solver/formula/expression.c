@@ -7,7 +7,7 @@
 int pv_operand_count(pv_op op) {
     if (op <= PV_OP_NUMBER)
         return 0;
-    if (op == PV_OP_CALLBACK)
+    if (op == PV_OP_CALLBACK || op == PV_OP_LIMIT)
         return 4;
     if (op == PV_OP_IF || op == PV_OP_GRID)
         return 3;
@@ -58,6 +58,13 @@ static double apply_binary(pv_op op, double a, double b) {
     }
 }
 
+/* The value at 0 if there is one; else the last of the three after it, if they have settled. */
+static double limit(double at_zero, const double *after) {
+    if (!isnan(at_zero))
+        return at_zero;
+    return fabs(after[2] - after[1]) <= 1e-3 * fmax(fabs(after[0]), fabs(after[2])) ? after[2] : NAN;
+}
+
 double pv_apply(const pv_expression *expression, const double *operands) {
     const pv_op op = expression->op;
     if (op == PV_OP_NUMBER)
@@ -68,5 +75,5 @@ double pv_apply(const pv_expression *expression, const double *operands) {
         return isnan(operands[0]) ? NAN : operands[operands[0] != 0 ? 1 : 2];
     if (op <= PV_OP_ERFC)
         return pv_apply_function(op, operands[0]);
-    return pv_external_value(expression, operands);
+    return op == PV_OP_LIMIT ? limit(operands[0], operands + 1) : pv_external_value(expression, operands);
 }

@@ -1,5 +1,5 @@
 /* The operations of which formulas are made, and what each does to numbers. NaN stands for "undefined", and
- * no operation loses it but the branch of `if` that is not taken. */
+ * no operation loses it but the branch of `if` that is not taken, and a limit. */
 #ifndef PV_FORMULA_EXPRESSION_H
 #define PV_FORMULA_EXPRESSION_H
 
@@ -61,6 +61,8 @@ typedef enum {
     PV_OP_LINEAR_TABLE, /* (t, the time that picks the interval) */
     PV_OP_TABLE_SLOPE,  /* (t) */
     PV_OP_CALLBACK,     /* (x, y, z, t) */
+
+    PV_OP_LIMIT, /* (the value at t = 0, and at three ever earlier times after it) */
     PV_OP_COUNT
 } pv_op;
 
@@ -73,7 +75,7 @@ typedef struct {
     uint8_t op, operand_count;
     uint8_t depends;   /* PV_ON_ bits */
     uint8_t orders[4]; /* a callback's: how often it is differentiated in x, y, z and t */
-    bool guard;        /* a comparison that only keeps a derivative finite, and so marks no jump */
+    bool guard;        /* a comparison that only keeps a value finite or clean, and so marks no jump */
     int32_t operands[PV_MAX_OPERANDS];
     double number;
     const pv_external *source;

@@ -123,6 +123,10 @@ pv_node pv_if(pv_graph *graph, pv_node condition, pv_node yes, pv_node no) {
     return pv_graph_make(graph, (pv_expression){.op = PV_OP_IF, .operands = {truth, yes, no}});
 }
 
+pv_node pv_guard(pv_graph *graph, pv_op comparison, pv_node a, pv_node b) {
+    return pv_graph_make(graph, (pv_expression){.op = comparison, .guard = true, .operands = {a, b}});
+}
+
 pv_node pv_scaled(pv_graph *graph, double factor, pv_node a) {
     return pv_binary(graph, PV_OP_MULTIPLY, pv_number(graph, factor), a);
 }

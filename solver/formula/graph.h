@@ -44,6 +44,9 @@ pv_node pv_binary(pv_graph *graph, pv_op op, pv_node a, pv_node b);
 pv_node pv_if(pv_graph *graph, pv_node condition, pv_node yes, pv_node no);
 pv_node pv_scaled(pv_graph *graph, double factor, pv_node a);
 
+/* A comparison of our own, which marks no jump. */
+pv_node pv_guard(pv_graph *graph, pv_op comparison, pv_node a, pv_node b);
+
 /* For sums and products that we form ourselves, where PV_ZERO is an absent term: 0 times anything is 0. */
 pv_node pv_plus(pv_graph *graph, pv_node a, pv_node b);
 pv_node pv_times(pv_graph *graph, pv_node a, pv_node b);

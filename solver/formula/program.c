@@ -73,8 +73,8 @@ bool pv_program_splits(const pv_program *program, pv_split *splits) {
     return true;
 }
 
-/* What is undefined at a step's very end takes its limit from inside: t log(t) at 0, or sqrt(t - 0.3) in a
- * step that starts one bit before 0.3. */
+/* What is undefined at a step's very end takes its limit from inside: sqrt(t - 0.3) in a step that starts one
+ * bit before 0.3. For t = 0 see limit.h. */
 void pv_program_at_time(const pv_program *program, pv_instant instant, double *scalars) {
     const pv_tape *tape = &program->in_time;
     double variables[PV_VARIABLE_COUNT] = {[PV_OP_T] = instant.t, [PV_OP_INSIDE] = instant.inside};
@@ -82,10 +82,9 @@ void pv_program_at_time(const pv_program *program, pv_instant instant, double *s
     bool undefined = false;
     for (int32_t i = 0; i < tape->count; i++)
         undefined |= isnan(scalars[i]);
-    if (!undefined || instant.inside == instant.t)
+    if (!undefined || instant.inside == instant.t || instant.t == 0)
         return;
-    const double inward = instant.inside - instant.t;
-    variables[PV_OP_T] += copysign(fmax(8 * DBL_EPSILON * instant.t, DBL_EPSILON * fabs(inward)), inward);
+    variables[PV_OP_T] += copysign(8 * DBL_EPSILON * instant.t, instant.inside - instant.t);
     double *limits = scalars + tape->count;
     pv_tape_evaluate(tape, variables, limits);
     for (int32_t i = 0; i < tape->count; i++)

@@ -157,6 +157,7 @@ static pv_range of_defined_operands(const pv_expression *expression, const pv_ra
     case PV_OP_TABLE_SLOPE:
         return table(expression, a);
     case PV_OP_CALLBACK:
+    case PV_OP_LIMIT:
         return ANYTHING;
     default:
         return monotone(op, a);

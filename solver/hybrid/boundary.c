@@ -197,13 +197,17 @@ petrov_status pv_boundary_create(pv_boundary *boundary, pv_space *space, int per
 static petrov_status blame(const pv_boundary *boundary, pv_face_group *group, int batch, const pv_lanes *g,
                            double t, pv_scratch scratch, petrov_error *error) {
     const pv_points points = map_faces(boundary, group, batch, &scratch);
+    const pv_model *model = boundary->space->model;
+    const bool avoidable = /* a dG step does not read its start */
+        t == 0 && !model->steady_start &&
+        pv_graph_depends(model->graph, group->condition->g.node) & PV_ON_TIME;
     int k = 0;
     while (k + 1 < points.count * PV_LANES && isfinite(g[k / PV_LANES][k % PV_LANES]))
         k++;
     return PV_FAIL(error, PETROV_INVALID, group->condition->g.pointer,
-                   "the boundary data are not finite at %s, t = %.9g",
-                   pv_describe_place(&points, boundary->space->dimension, k / PV_LANES, k % PV_LANES).text,
-                   t);
+                   "the boundary data are not finite at %s, t = %.9g%s",
+                   pv_describe_place(&points, boundary->space->dimension, k / PV_LANES, k % PV_LANES).text, t,
+                   avoidable ? "; if they are finite after it, set `damping` to 1 or more" : "");
 }
 
 static petrov_status update_batch(pv_boundary *boundary, pv_face_group *group, int batch,

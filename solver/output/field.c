@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "element/element.h"
+#include "formula/limit.h"
 #include "output/contents.h"
 #include "output/nodes.h"
 
@@ -118,8 +119,8 @@ static bool fill(petrov_field *field, const pv_model *model, const petrov_mesh *
     field->coefficients = PV_TAKE(&field->pool, double, cells * field->coefficient_stride);
     if (model->has_exact) {
         field->exact = PV_TAKE(&field->pool, double, cells * field->node_stride);
-        field->sampler =
-            create_sampler(model, mesh, &model->exact_u, 1, field->node_stride, path, &field->pool);
+        const pv_node exact = pv_from_start(model->graph, model->exact_u);
+        field->sampler = create_sampler(model, mesh, &exact, 1, field->node_stride, path, &field->pool);
         if (!field->sampler)
             return false;
     }

@@ -8,6 +8,8 @@
 #include "problem/model.h"
 #include "problem/ranges.h"
 
+enum { PV_DEFAULT_DAMPING = 4 };
+
 typedef struct {
     pv_model *model;
     const petrov_problem *problem;
@@ -60,12 +62,14 @@ void pv_match_groups(pv_builder *builder, const petrov_group *groups, int group_
 pv_text pv_list_groups(const petrov_group *groups, int count, pv_suggestion *suggestion);
 pv_text pv_group_label(const petrov_group *group);
 
-/* parameters.c, equation.c, boundary.c, geometry.c and consistency.c, in the order in which they run. */
+/* parameters.c, equation.c, boundary.c, geometry.c, start.c and consistency.c, in the order in which they
+ * run. */
 void pv_read_parameters(pv_builder *builder);
 void pv_read_equation(pv_builder *builder);
 void pv_read_boundary(pv_builder *builder);
 void pv_check_points(pv_builder *builder);
 void pv_check_anchors(pv_builder *builder, const int32_t *owners);
+void pv_extend_to_start(pv_model *model);
 void pv_warn_of_mesh(const pv_model *model, const petrov_options *options);
 void pv_warn_of_mismatch(pv_builder *builder, const petrov_options *options);
 
@@ -83,6 +87,9 @@ typedef struct {
 
 pv_difference pv_compare(pv_graph *graph, const pv_samples *samples, pv_node a, pv_node b, pv_node size,
                          double tolerance);
+
+/* vanishing.c: the sum, but 0 if the samples find it to be only the rounding of terms of this size. */
+pv_node pv_without_rounding(const pv_model *model, pv_node sum, pv_node size);
 
 static inline bool pv_builder_has_memory(const pv_builder *builder) {
     return !builder->model->pool.failed && pv_graph_status(builder->graph) != PETROV_NO_MEMORY;

@@ -1,6 +1,6 @@
 #include "problem/causes.h"
 
-#include "formula/calculus.h"
+#include "formula/limit.h"
 #include "problem/builder.h"
 #include "problem/parts.h"
 
@@ -18,7 +18,7 @@ static bool is_rough_in_space(pv_graph *graph, const pv_node *roots, int count) 
     const pv_node *nodes;
     for (int32_t i = pv_graph_sort(graph, roots, count, &nodes); i-- > 0;) {
         const pv_expression entry = pv_graph_expression(graph, nodes[i]);
-        if (pv_is_piecewise(entry.op) && entry.depends & PV_ON_SPACE)
+        if (pv_is_piecewise(entry.op) && !entry.guard && entry.depends & PV_ON_SPACE)
             return true;
     }
     return false;
@@ -160,9 +160,8 @@ static bool rough_start(inquiry *q) {
     bool rough = is_rough_in_space(graph, &model->u0.node, 1);
     for (int i = 0; i < model->condition_count && !rough; i++)
         rough = model->conditions[i].kind == PETROV_CONDITION_VALUE &&
-                pv_compare(graph, model->face_samples + i,
-                           pv_substitute(graph, model->conditions[i].g.node, PV_OP_T, 0), model->u0.node,
-                           typical_size(model, model->u0.node), 1e-6)
+                pv_compare(graph, model->face_samples + i, pv_at_start(graph, model->conditions[i].g.node),
+                           model->u0.node, typical_size(model, model->u0.node), 1e-6)
                     .sample;
     return rough && FOUND(q, "u0 jumps or does not meet the boundary values, so the flux is singular at t = "
                              "0; steps that grow from a short "

@@ -1,5 +1,5 @@
 /* Whether the data that are given belong to the exact solution. */
-#include "formula/calculus.h"
+#include "formula/limit.h"
 #include "problem/builder.h"
 
 /* Above the rounding of long formulas and the error of a callback's differences. */
@@ -63,7 +63,7 @@ static void compare_source(pv_builder *builder, const petrov_options *options) {
 
 static void compare_start(pv_model *model, const petrov_options *options) {
     pv_graph *graph = model->graph;
-    const pv_node wanted = pv_substitute(graph, model->exact_u, PV_OP_T, 0);
+    const pv_node wanted = pv_at_start(graph, model->exact_u);
     const pv_node size = pv_plus(graph, magnitude(graph, wanted), magnitude(graph, model->exact_u));
     const pv_difference d = pv_compare(graph, &model->samples, model->u0.node, wanted, size, MISMATCH);
     if (!d.sample)

@@ -3,18 +3,15 @@
 #include <string.h>
 
 #include "formula/calculus.h"
+#include "formula/limit.h"
 #include "problem/builder.h"
 
 static bool is_given(const petrov_value *value) {
     return value->kind != PETROV_UNSET;
 }
 
-static pv_node at_start(pv_builder *builder, pv_node node) {
-    return pv_substitute(builder->graph, node, PV_OP_T, 0);
-}
-
 static pv_node frozen_if_steady(pv_builder *builder, pv_node node) {
-    return builder->problem->scheme == PETROV_SCHEME_STEADY ? at_start(builder, node) : node;
+    return builder->problem->scheme == PETROV_SCHEME_STEADY ? pv_at_start(builder->graph, node) : node;
 }
 
 pv_datum pv_datum_of(pv_builder *builder, pv_node node, const char *pointer) {
@@ -44,9 +41,8 @@ static void derive_flux(const pv_model *model, pv_node u, pv_node gradient[3], p
 
 static void add_term(pv_builder *builder, pv_node *sum, pv_node term) {
     *sum = pv_plus(builder->graph, *sum, term);
-    if (is_given(&builder->problem->f))
-        builder->size_of_f =
-            pv_plus(builder->graph, builder->size_of_f, pv_unary(builder->graph, PV_OP_ABS, term));
+    builder->size_of_f =
+        pv_plus(builder->graph, builder->size_of_f, pv_unary(builder->graph, PV_OP_ABS, term));
 }
 
 /* div q = -(div D) . grad u - D : grad grad u, which leaves the fewest terms that depend on both x and t. */
@@ -69,15 +65,30 @@ static pv_node derive_divergence(pv_builder *builder, const pv_node gradient[3])
     return divergence;
 }
 
+static void freeze_exact(pv_builder *builder) {
+    pv_model *model = builder->model;
+    pv_node *const nodes[] = {&model->exact_u,    model->exact_q,           model->exact_q + 1,
+                              model->exact_q + 2, &model->exact_divergence, &builder->size_of_f};
+    for (size_t i = 0; i < sizeof nodes / sizeof *nodes; i++)
+        *nodes[i] = pv_at_start(builder->graph, *nodes[i]);
+}
+
+/* A limit cannot be differentiated, so with a pole at t = 0 the derivatives come first, here and for u0. */
 static void read_exact(pv_builder *builder) {
     pv_model *model = builder->model;
     pv_graph *graph = builder->graph;
     pv_node gradient[3] = {0};
-    model->exact_u = frozen_if_steady(builder, pv_read_value(builder, &builder->problem->exact, "/exact",
-                                                             (pv_demands){.noun = "the exact solution"}));
+    model->exact_u = pv_read_value(builder, &builder->problem->exact, "/exact",
+                                   (pv_demands){.noun = "the exact solution"});
+    if (!pv_has_pole_at_start(graph, model->exact_u))
+        model->exact_u = frozen_if_steady(builder, model->exact_u);
     derive_flux(model, model->exact_u, gradient, model->exact_q);
+    model->exact_divergence = derive_divergence(builder, gradient);
+    if (builder->problem->scheme == PETROV_SCHEME_STEADY)
+        freeze_exact(builder);
+    model->exact_divergence = pv_without_rounding(model, model->exact_divergence, builder->size_of_f);
     model->exact_dudt = pv_derivative(graph, model->exact_u, PV_OP_T);
-    builder->derived_f = model->exact_divergence = derive_divergence(builder, gradient);
+    builder->derived_f = model->exact_divergence;
     add_term(builder, &builder->derived_f, pv_times(graph, model->storage, model->exact_dudt));
     add_term(builder, &builder->derived_f, pv_times(graph, model->reaction, model->exact_u));
     pv_check_size(builder, "/exact");
@@ -91,11 +102,13 @@ static void read_start(pv_builder *builder) {
     model->steady_start = value->kind == PETROV_STEADY && !steady;
     if (is_given(value) && value->kind != PETROV_STEADY)
         u0 = pv_read_value(builder, value, "/u0", (pv_demands){.noun = "u0"});
-    u0 = steady || model->steady_start ? PV_ZERO : at_start(builder, u0);
-    model->u0 = (pv_datum){u0, is_given(value) || !model->has_exact ? "/u0" : "/exact"};
-    derive_flux(model, u0, gradient, q0);
+    if (steady || model->steady_start)
+        u0 = PV_ZERO;
+    model->u0 =
+        (pv_datum){pv_at_start(builder->graph, u0), is_given(value) || !model->has_exact ? "/u0" : "/exact"};
+    derive_flux(model, pv_has_pole_at_start(builder->graph, u0) ? u0 : model->u0.node, gradient, q0);
     for (int axis = 0; axis < 3; axis++)
-        model->q0[axis] = (pv_datum){q0[axis], model->u0.pointer};
+        model->q0[axis] = (pv_datum){pv_at_start(builder->graph, q0[axis]), model->u0.pointer};
     pv_check_size(builder, model->u0.pointer);
 }
 
@@ -145,7 +158,8 @@ void pv_read_equation(pv_builder *builder) {
         model->f =
             pv_datum_of(builder, pv_read_value(builder, &problem->f, "/f", (pv_demands){.noun = "f"}), "/f");
     else
-        model->f = (pv_datum){builder->derived_f, model->has_exact ? "/exact" : "/f"};
+        model->f = (pv_datum){pv_without_rounding(model, builder->derived_f, builder->size_of_f),
+                              model->has_exact ? "/exact" : "/f"};
     read_start(builder);
     read_wells(builder);
     read_integrals(builder);

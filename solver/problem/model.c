@@ -4,8 +4,6 @@
 #include "problem/builder.h"
 #include "problem/jumps.h"
 
-enum { DEFAULT_DAMPING = 4 };
-
 static bool selects_faces_by_formula(const petrov_problem *problem) {
     for (int i = 0; i < problem->condition_count; i++)
         if (problem->boundary[i].where)
@@ -43,7 +41,7 @@ static petrov_status read_problem(pv_builder *builder, petrov_error *error) {
     *model = (pv_model){.problem = problem,
                         .dimension = pv_domain_dimension(&problem->domain) == 3 ? 3 : 2,
                         .has_exact = problem->exact.kind != PETROV_UNSET};
-    model->damping = problem->damping >= 0 ? problem->damping : model->has_exact ? 0 : DEFAULT_DAMPING;
+    model->damping = problem->damping >= 0 ? problem->damping : model->has_exact ? 0 : PV_DEFAULT_DAMPING;
     builder->extent.T = problem->T >= PV_LEAST_SCALE && problem->T <= PV_GREATEST_SCALE ? problem->T : 1;
 
     petrov_error fault;
@@ -83,6 +81,7 @@ petrov_status pv_model_build(pv_model *model, const petrov_problem *problem, con
     pv_faults faults = {options, error, 0};
     pv_builder builder = {.model = model, .problem = problem, .faults = &faults, .trust = {true, true, true}};
     PV_TRY(read_problem(&builder, error));
+    pv_extend_to_start(model);
     pv_warn_of_mesh(model, options);
     pv_warn_of_mismatch(&builder, options);
     const bool watched = pv_watch_data(model) && pv_warn_of_jumps(model, options);

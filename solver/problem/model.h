@@ -25,7 +25,8 @@ typedef struct {
     const petrov_problem *problem;
     pv_graph *graph;
     int dimension;
-    int damping; /* with its default filled in */
+    int damping;       /* with its default filled in */
+    int start_damping; /* the same, unless the start needs damping that was not asked for */
 
     pv_node D[3][3]; /* symmetric */
     pv_node storage, reaction;

@@ -76,7 +76,7 @@ void pv_extrapolate_errors(const petrov_problem *problem, petrov_row *rows, int 
 /* Undamped, cGP carries along the error of the first flux and of boundary data that move. */
 static bool may_lose_half_an_order(const pv_model *model) {
     const petrov_problem *problem = model->problem;
-    if (problem->scheme != PETROV_SCHEME_CGP || model->damping > 0)
+    if (problem->scheme != PETROV_SCHEME_CGP || model->start_damping > 0)
         return false;
     double start;
     bool moves =

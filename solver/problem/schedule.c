@@ -24,7 +24,7 @@ pv_schedule *pv_schedule_create(const pv_model *model, int time_halvings, pv_poo
     schedule->model = model;
     schedule->halvings = time_halvings;
     schedule->count = (int64_t)pv_problem_step_count(model->problem, time_halvings);
-    schedule->damped_left = model->damping;
+    schedule->damped_left = model->start_damping;
     return schedule;
 }
 

@@ -114,7 +114,6 @@ static void a_step_sees_its_ends_from_inside(void **state) {
     assert_compiled(graph, "if(t <= 0.3, t, 2*t)*x", 1, starting, 0.6);
     assert_compiled(graph, "t - floor(10*t)/10 + sign(t - x)", 0.3, ending, -0.9);
     assert_compiled(graph, "x + if(t > 0.1 + 0.2, (t - (0.1 + 0.2))^1.5, 7)", 1, starting, 1);
-    assert_compiled(graph, "x + t*log(t)", 1, (pv_instant){0, 1e-10}, 1);
     assert_compiled(graph, "x/t", 1, (pv_instant){0, 1e-10}, INFINITY);
     assert_compiled(graph, "x*sqrt(t - 0.31)", 1, starting, NAN);
     pv_graph_free(graph);
