@@ -44,6 +44,7 @@ const WARNING_TITLES: Record<string, string> = {
   low_order: "The order falls short of theory.",
   rough_data: "The data are too rough for these cells or steps.",
   jump_inside_step: "The data jump inside a time step.",
+  jumps_unchecked: "Not all data were searched for jumps.",
   straightened_cells: "Curved cells were straightened.",
   disconnected_mesh: "The mesh is not in one piece.",
 };
