@@ -82,9 +82,9 @@ static bool exact_flux_jumps(inquiry *q) {
     const pv_node data[] = {model->exact_u, model->D[0][0], model->D[1][1], model->D[2][2],
                             model->D[0][1], model->D[0][2], model->D[1][2]};
     return model->has_exact && is_rough_in_space(model->graph, data, sizeof data / sizeof *data) &&
-           FOUND(q, "the exact flux -D grad u jumps or has a kink where D or `exact` changes. If its normal "
-                    "part jumps, `exact` does not solve "
-                    "the equation; if not, put cell faces along the change");
+           FOUND(q,
+                 "the exact flux -D grad u jumps or has a kink where D or `exact` changes. If its normal "
+                 "part jumps, `exact` does not solve the equation; if not, put cell faces along the change");
 }
 
 static bool refines_space(const inquiry *q) {
@@ -163,9 +163,9 @@ static bool rough_start(inquiry *q) {
                 pv_compare(graph, model->face_samples + i, pv_at_start(graph, model->conditions[i].g.node),
                            model->u0.node, typical_size(model, model->u0.node), 1e-6)
                     .sample;
-    return rough && FOUND(q, "u0 jumps or does not meet the boundary values, so the flux is singular at t = "
-                             "0; steps that grow from a short "
-                             "first one help, and later values converge faster");
+    return rough &&
+           FOUND(q, "u0 jumps or does not meet the boundary values, so the flux is singular at t = 0; steps "
+                    "that grow from a short first one help, and later values converge faster");
 }
 
 static bool rough_materials(inquiry *q) {

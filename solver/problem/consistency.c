@@ -55,8 +55,7 @@ static void compare_source(pv_builder *builder, const petrov_options *options) {
     model->mismatch = "f";
     pv_warn(options, "source_mismatch",
             "f does not belong to `exact`: at %s and t = %.6g it is %.8g, but `exact` needs %.8g. The errors "
-            "will not "
-            "converge; leave f out, and it is derived",
+            "will not converge; leave f out, and it is derived",
             pv_text_of_point(model->dimension, d.sample->at).text,
             builder->problem->scheme == PETROV_SCHEME_STEADY ? 0 : d.sample->at[PV_OP_T], d.a, d.b);
 }
@@ -71,8 +70,7 @@ static void compare_start(pv_model *model, const petrov_options *options) {
     model->mismatch = "u0";
     pv_warn(options, "source_mismatch",
             "u0 does not belong to `exact`: at %s it is %.8g, but `exact` starts from %.8g. The errors will "
-            "not converge; "
-            "leave u0 out, and it is derived",
+            "not converge; leave u0 out, and it is derived",
             pv_text_of_point(model->dimension, d.sample->at).text, d.a, d.b);
 }
 

@@ -142,11 +142,11 @@ void pv_warn_of_mesh(const pv_model *model, const petrov_options *options) {
                 "the mesh has cells of higher order; only their corners are used, so curved faces become "
                 "straight");
     if (info->coincident_vertices > 0)
-        pv_warn(options, "disconnected_mesh",
-                "%lld vertices lie on others but were never merged, so the faces there are boundary and "
-                "nothing flows across; "
-                "the mesh has %d piece%s. Merge them (in Gmsh: Coherence, or BooleanFragments)",
-                (long long)info->coincident_vertices, info->pieces, info->pieces == 1 ? "" : "s");
+        pv_warn(
+            options, "disconnected_mesh",
+            "%lld vertices lie on others but were never merged, so the faces there are boundary and nothing "
+            "flows across; the mesh has %d piece%s. Merge them (in Gmsh: Coherence, or BooleanFragments)",
+            (long long)info->coincident_vertices, info->pieces, info->pieces == 1 ? "" : "s");
     else if (info->pieces > 1)
         pv_warn(options, "disconnected_mesh",
                 "the mesh falls into %d pieces that share no face, so nothing flows between them",

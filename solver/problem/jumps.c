@@ -220,8 +220,7 @@ static void warn(const search *s, const petrov_options *options) {
             : (pv_text){""};
     pv_warn(options, "jump_inside_step",
             "%s jumps at t = %s%s%s, inside a step (on level %d, first the one from %.10g to %.10g). That "
-            "costs accuracy, and a pulse within one "
-            "step may be missed altogether. %s",
+            "costs accuracy, and a pulse within one step may be missed altogether. %s",
             s->watch->pointer, times.text, s->sample ? " at the point " : "", place.text, s->level.number,
             s->first_step.start.t, s->first_step.end.t,
             s->sample ? "Smooth the front, or take steps in which it moves less than a cell"
@@ -231,8 +230,7 @@ static void warn(const search *s, const petrov_options *options) {
 static void warn_of_giving_up(const search *s, int data_left, const petrov_options *options) {
     pv_warn(options, "jumps_unchecked",
             "the search for jumps gave up on %s after t = %.10g%s: it switches too often, or its switch "
-            "cannot be "
-            "decided. A later jump inside a step would go unreported; let a step end at each one",
+            "cannot be decided. A later jump inside a step would go unreported; let a step end at each one",
             s->watch->pointer, s->abandoned, data_left > 0 ? ", and left the other data out" : "");
 }
 

@@ -156,9 +156,9 @@ static void refuse_empty(const sorting *s) {
         [PV_PART_SIDE] = "no face lies flat on this side of the bounding box; select faces with \"where\"",
         [PV_PART_GROUP] =
             "this group of the mesh holds no boundary face; conditions cannot be set inside the domain",
-        [PV_PART_WHERE] = "`where` is true at the centre of no boundary face of the coarsest level; take "
-                          "more cells or a wider "
-                          "condition (on a curved boundary the centres lie inside the curve)",
+        [PV_PART_WHERE] =
+            "`where` is true at the centre of no boundary face of the coarsest level; take more cells or a "
+            "wider condition (on a curved boundary the centres lie inside the curve)",
     };
     for (int i = 0; i < s->model->condition_count; i++) {
         const pv_part *part = s->model->parts + i;
