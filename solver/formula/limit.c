@@ -56,11 +56,11 @@ bool pv_has_pole_at_start(pv_graph *graph, pv_node node) {
     return examine(graph, node).pole;
 }
 
-/* Switches are decided just after 0, so if(t > 0, erfc(x / sqrt(t)), 0) is 1 at x = 0. */
+/* Its switches read PV_OP_INSIDE, so if(t > 0, erfc(x / sqrt(t)), 0) at x = 0 is 1 for the first step, but 0
+ * for a steady state before it. */
 static pv_node limit(pv_graph *graph, pv_node node, bool cancels) {
     const double T = pv_graph_range(graph, pv_variable(graph, PV_OP_T)).high;
     pv_decide_inside(graph, &node, 1);
-    node = pv_substitute(graph, node, PV_OP_INSIDE, T * EARLY[2]);
     pv_expression expression = {.op = PV_OP_LIMIT, .operands = {pv_substitute(graph, node, PV_OP_T, 0)}};
     for (int k = 0; k < 3; k++)
         expression.operands[1 + k] =
@@ -70,7 +70,9 @@ static pv_node limit(pv_graph *graph, pv_node node, bool cancels) {
 
 pv_node pv_at_start(pv_graph *graph, pv_node node) {
     const behaviour found = examine(graph, node);
-    return found.pole ? limit(graph, node, found.cancels) : pv_substitute(graph, node, PV_OP_T, 0);
+    if (!found.pole)
+        return pv_substitute(graph, node, PV_OP_T, 0);
+    return pv_substitute(graph, limit(graph, node, found.cancels), PV_OP_INSIDE, 0);
 }
 
 pv_node pv_from_start(pv_graph *graph, pv_node node) {

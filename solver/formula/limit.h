@@ -12,7 +12,8 @@ bool pv_has_pole_at_start(pv_graph *graph, pv_node node);
 /* The node at t = 0, free of t. */
 pv_node pv_at_start(pv_graph *graph, pv_node node);
 
-/* The node at all times, with that value at t = 0. Without a pole it is the node itself. */
+/* The node at all times, with its limit at t = 0, for a program to run. Without a pole it is the node itself.
+ */
 pv_node pv_from_start(pv_graph *graph, pv_node node);
 
 #endif

@@ -62,16 +62,16 @@ void pv_match_groups(pv_builder *builder, const petrov_group *groups, int group_
 pv_text pv_list_groups(const petrov_group *groups, int count, pv_suggestion *suggestion);
 pv_text pv_group_label(const petrov_group *group);
 
-/* parameters.c, equation.c, boundary.c, geometry.c, start.c and consistency.c, in the order in which they
+/* parameters.c, equation.c, boundary.c, geometry.c, consistency.c and start.c, in the order in which they
  * run. */
 void pv_read_parameters(pv_builder *builder);
 void pv_read_equation(pv_builder *builder);
 void pv_read_boundary(pv_builder *builder);
 void pv_check_points(pv_builder *builder);
 void pv_check_anchors(pv_builder *builder, const int32_t *owners);
-void pv_extend_to_start(pv_model *model);
 void pv_warn_of_mesh(const pv_model *model, const petrov_options *options);
 void pv_warn_of_mismatch(pv_builder *builder, const petrov_options *options);
+void pv_extend_to_start(pv_model *model);
 
 /* boundary.c: the outward flux q.n of the exact solution. */
 pv_node pv_exact_flux(const pv_model *model);

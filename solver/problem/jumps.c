@@ -10,8 +10,7 @@
 enum {
     MOST_TIMES = 4, /* in one warning */
     MOST_WARNINGS = 10,
-    MOVING_SAMPLES = 8,       /* at which a moving front is looked for */
-    SEARCH_BUDGET = 20000000, /* operations: half a second, spent only on switches that never settle */
+    MOVING_SAMPLES = 8, /* at which a moving front is looked for */
 };
 
 static bool watch_datum(pv_model *model, pv_datum datum, const pv_samples *samples, bool on_boundary) {
@@ -236,7 +235,7 @@ static void warn_of_giving_up(const search *s, int data_left, const petrov_optio
 
 bool pv_warn_of_jumps(pv_model *model, const petrov_options *options) {
     search s = {
-        .problem = model->problem, .level = pv_problem_level(model->problem, 0), .budget = SEARCH_BUDGET};
+        .problem = model->problem, .level = pv_problem_level(model->problem, 0), .budget = PV_SEARCH_BUDGET};
     if (model->watch_count > 0 && !pv_jump_work_create(&s.work, model, &model->pool))
         return false;
     const char *last_warned = "";

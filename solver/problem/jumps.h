@@ -6,6 +6,8 @@
 
 #include "problem/model.h"
 
+enum { PV_SEARCH_BUDGET = 20000000 }; /* operations: half a second, spent only on data that never settle */
+
 /* A datum that has a switch in t. */
 struct pv_watch {
     pv_tape tape;
@@ -31,5 +33,9 @@ bool pv_jumps_between(const pv_watch *watch, double before, double after, const 
 /* Raises jump_inside_step, and notes it in the model; or jumps_unchecked, if the search gives up. False
  * without memory. */
 bool pv_warn_of_jumps(pv_model *model, const petrov_options *options);
+
+/* pulses.c: the same for the first pulse that has no jump, unless a jump was found. Lack of memory shows in
+ * the graph. */
+void pv_warn_of_pulses(pv_model *model, const petrov_options *options);
 
 #endif

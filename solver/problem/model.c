@@ -81,10 +81,11 @@ petrov_status pv_model_build(pv_model *model, const petrov_problem *problem, con
     pv_faults faults = {options, error, 0};
     pv_builder builder = {.model = model, .problem = problem, .faults = &faults, .trust = {true, true, true}};
     PV_TRY(read_problem(&builder, error));
-    pv_extend_to_start(model);
     pv_warn_of_mesh(model, options);
     pv_warn_of_mismatch(&builder, options);
     const bool watched = pv_watch_data(model) && pv_warn_of_jumps(model, options);
+    pv_warn_of_pulses(model, options);
+    pv_extend_to_start(model);
     return watched && pv_builder_has_memory(&builder) ? PETROV_OK : pv_no_memory(error);
 }
 

@@ -164,6 +164,34 @@ static void jumps_inside_steps_are_found_with_their_times(void **state) {
                  "jump_inside_step", "/wells/0/rate jumps at t = 0.125,");
 }
 
+static void a_pulse_inside_a_step_is_found_without_a_jump(void **state) {
+    (void)state;
+    static const char *const PULSES[] = {"max(0, 1 - abs(t - 0.53)/1e-6)", "x*y*exp(-((t - 0.53)/0.002)^2)",
+                                         "1e7 + t/100 - if(0.52 < t < 0.54, sin(pi*(t - 0.52)/0.02), 0)"};
+    static const char *const OTHERS[] = {"sin(10*pi*t)",
+                                         "x*sin(10*pi*t)^4",
+                                         "cos(977*t - x)",
+                                         "t*exp(-50*t)",
+                                         "max(0, 1 - abs(t - 0.55)/0.2)",
+                                         "tanh(1e4*(t - 0.55))",
+                                         "max(0, sin(10*pi*t/3))"};
+    petrov_problem problem = petrov_problem_default();
+    for (size_t i = 0; i < sizeof PULSES / sizeof *PULSES; i++) {
+        problem.f = petrov_formula(PULSES[i]);
+        ASSERT_FINDS(&problem, "jump_inside_step", "/f has a pulse near t = 0.5");
+    }
+    for (size_t i = 0; i < sizeof OTHERS / sizeof *OTHERS; i++) {
+        problem.f = petrov_formula(OTHERS[i]);
+        ASSERT_CLEAN(&problem);
+    }
+    const petrov_table spike = {3, (double[]){0.703, 0, 0.708, 100, 0.713, 0}, false};
+    problem.well_count = 1;
+    problem.wells = (petrov_well[]){{{0.25, 0.25}, {.kind = PETROV_TABLE, .table = &spike}}};
+    ASSERT_FINDS(&problem, "jump_inside_step", "/wells/0/rate has a pulse near t = 0.7");
+    problem.steps.count = 1000;
+    ASSERT_CLEAN(&problem);
+}
+
 static void one_misplaced_row_of_a_long_table_is_found(void **state) {
     (void)state;
     enum { ROWS = 50000 };
@@ -188,6 +216,7 @@ int main(void) {
         cmocka_unit_test(a_search_that_gives_up_says_so),
         cmocka_unit_test(a_steep_front_is_no_jump),
         cmocka_unit_test(jumps_inside_steps_are_found_with_their_times),
+        cmocka_unit_test(a_pulse_inside_a_step_is_found_without_a_jump),
         cmocka_unit_test(one_misplaced_row_of_a_long_table_is_found),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

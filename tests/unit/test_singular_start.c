@@ -114,6 +114,8 @@ static void steady_states_take_the_limit_too(void **state) {
     const double mass = solve(&problem).last.final.mass;
     problem.f = petrov_formula("sin(t)/t");
     assert_close(solve(&problem).last.final.mass, mass, 1e-12);
+    problem.f = petrov_formula("if(t > 0, log(t), 1)");
+    assert_close(solve(&problem).last.final.mass, mass, 1e-5);
 }
 
 static void a_start_without_a_limit_is_named(void **state) {
