@@ -141,6 +141,14 @@ static petrov_status orient_cells(petrov_mesh *mesh, pv_cell_names names, petrov
     return PETROV_OK;
 }
 
+/* Many tools write the points of a plane mesh with z = 0. */
+static bool is_plane_in_space(const pv_cell_list *list) {
+    bool plane = list->dimension == 3 && !list->names.tags;
+    for (int64_t vertex = 1; plane && vertex < list->vertex_count; vertex++)
+        plane = list->vertices[3 * vertex + 2] == list->vertices[2];
+    return plane;
+}
+
 static petrov_status build(const pv_cell_list *list, pv_pool *scratch, petrov_mesh **mesh,
                            petrov_error *error) {
     int64_t cells[PETROV_SHAPE_COUNT + 1] = {0};
@@ -167,6 +175,11 @@ petrov_status pv_mesh_of_list(const pv_cell_list *list, petrov_mesh **mesh, petr
     if (list->cell_count < 1 || list->cell_count > PV_MAX_CELLS)
         return PV_FAIL(error, PETROV_INVALID, "/domain/elements", "a mesh has 1 to %d cells, not %lld",
                        PV_MAX_CELLS, (long long)list->cell_count);
+    if (is_plane_in_space(list))
+        return PV_FAIL(
+            error, PETROV_INVALID, "/domain/vertices",
+            "three coordinates make a 3D mesh, but every vertex has z = %g; for a 2D mesh give x and y alone",
+            list->vertices[2]);
     pv_pool scratch = {0};
     const petrov_status status = build(list, &scratch, mesh, error);
     pv_pool_free(&scratch);

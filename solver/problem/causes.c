@@ -61,7 +61,7 @@ static bool boundary_mismatch(inquiry *q) {
 
 static bool jump_inside_step(inquiry *q) {
     return q->model->jumps_inside_steps && q->model->problem->refine != PETROV_REFINE_SPACE &&
-           FOUND(q, "the data jump inside a step; put a step's end at each jump");
+           FOUND(q, "the data jump or have a pulse inside a step; put a step's end at each jump");
 }
 
 /* The error of the part that is not refined stays the same. It cancels in differences between levels. */
@@ -113,8 +113,11 @@ static bool find_corner(inquiry *q, bool inward, double *x) {
                 cosine += here.normal[axis] * there.normal[axis];
                 height += here.normal[axis] * (there.centre[axis] - here.centre[axis]);
             }
-            const bool changes = q->model->conditions[owners[face]].kind !=
-                                 q->model->conditions[owners[first[*vertex] - 1]].kind;
+            const pv_condition *a = q->model->conditions + owners[face],
+                               *b = q->model->conditions + owners[first[*vertex] - 1];
+            const bool changes =
+                a->kind != b->kind ||
+                (cosine >= 0.99 && (a->g.node != b->g.node || a->transfer.node != b->transfer.node));
             if (inward ? cosine < 0.99 && height > 0 : cosine > 0.1 && changes) {
                 petrov_mesh_vertex(mesh, *vertex, x);
                 return true;
@@ -136,11 +139,10 @@ static bool corner(inquiry *q) {
             q,
             "the flux is singular at a re-entrant corner, such as the one at %s; grade the mesh towards it",
             pv_text_of_point(model->dimension, x).text);
-    return find_corner(q, false, x) &&
-           FOUND(q,
-                 "the flux is singular where the kind of boundary condition changes, as at a corner, such as "
-                 "at %s; grade the mesh towards it",
-                 pv_text_of_point(model->dimension, x).text);
+    return find_corner(q, false, x) && FOUND(q,
+                                             "the flux is singular where the boundary condition changes, as "
+                                             "at a corner, such as at %s; grade the mesh towards it",
+                                             pv_text_of_point(model->dimension, x).text);
 }
 
 static bool singular_exact(inquiry *q) {

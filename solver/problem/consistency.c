@@ -74,13 +74,29 @@ static void compare_start(pv_model *model, const petrov_options *options) {
             pv_text_of_point(model->dimension, d.sample->at).text, d.a, d.b);
 }
 
+static void compare_steady_start(pv_model *model, const petrov_options *options) {
+    pv_graph *graph = model->graph;
+    const pv_node size = pv_plus(graph, magnitude(graph, model->exact_dudt),
+                                 pv_scaled(graph, 1 / model->problem->T, magnitude(graph, model->exact_u)));
+    const pv_difference d =
+        pv_compare(graph, &model->samples, pv_at_start(graph, model->exact_dudt), PV_ZERO, size, MISMATCH);
+    if (!d.sample)
+        return;
+    model->mismatch = "the steady start";
+    pv_warn(options, "source_mismatch",
+            "u0 is \"steady\", but `exact` does not start at rest: at %s its du/dt is %.8g. The errors will "
+            "not converge; leave u0 out, and it is derived",
+            pv_text_of_point(model->dimension, d.sample->at).text, d.a);
+}
+
 void pv_warn_of_mismatch(pv_builder *builder, const petrov_options *options) {
     const petrov_problem *problem = builder->problem;
     if (!builder->model->has_exact)
         return;
     if (problem->f.kind != PETROV_UNSET)
         compare_source(builder, options);
-    if (problem->u0.kind != PETROV_UNSET && problem->u0.kind != PETROV_STEADY &&
-        problem->scheme != PETROV_SCHEME_STEADY)
+    if (builder->model->steady_start)
+        compare_steady_start(builder->model, options);
+    else if (problem->u0.kind != PETROV_UNSET && problem->scheme != PETROV_SCHEME_STEADY)
         compare_start(builder->model, options);
 }

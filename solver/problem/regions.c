@@ -28,6 +28,11 @@ static void refuse_unknown(pv_builder *builder, const char *name, const char *pa
     else if (info->region_count > 0)
         pv_fault(builder->faults, pointer.text, "there is no region '%.64s'; the mesh has %s", name,
                  known.text);
+    else if (builder->problem->domain.mesh)
+        pv_fault(builder->faults, pointer.text,
+                 "there is no region '%.64s': no cell of the mesh lies in a physical group. In Gmsh add a "
+                 "Physical %s, and do not combine -save_all with format 2.2, which loses the groups",
+                 name, info->dimension == 2 ? "Surface" : "Volume");
     else
         pv_fault(builder->faults, pointer.text,
                  "there is no region '%.64s': only a Gmsh mesh with physical groups has regions. "

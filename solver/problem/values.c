@@ -84,10 +84,18 @@ static pv_node read_grid(pv_builder *builder, const petrov_grid *grid, const cha
         return REFUSE(builder, pointer.text, "the grid has no values");
     double count = 1;
     for (int axis = 0; axis < builder->model->dimension; axis++) {
-        if (!(grid->lower[axis] < grid->upper[axis] && isfinite(grid->upper[axis] - grid->lower[axis])))
+        const double lower = grid->lower[axis], upper = grid->upper[axis];
+        if (!(lower < upper && isfinite(upper - lower)))
             return REFUSE(builder, pv_pointer_to_key(pointer.text, "box").text,
                           "the grid runs from %c = %g to %g; write its lower corner, then its upper one",
-                          "xyz"[axis], grid -> lower[axis], grid -> upper[axis]);
+                          "xyz"[axis], lower, upper);
+        if (builder->trust.domain &&
+            (lower > builder->extent.upper[axis] || upper < builder->extent.lower[axis]))
+            return REFUSE(builder, pv_pointer_to_key(pointer.text, "box").text,
+                          "the grid runs from %c = %.10g to %.10g, but the domain from %.10g to %.10g; give "
+                          "both in the same coordinates",
+                          "xyz"[axis], lower, upper, builder -> extent.lower[axis],
+                          builder->extent.upper[axis]);
         count *= (double)grid->cells[axis];
         if (count < 1 || count > PV_MAX_GRID_VALUES)
             return REFUSE(builder, pv_pointer_to_key(pointer.text, "cells").text,

@@ -63,6 +63,7 @@ static const struct {
     {"/domain/vertices/2", "coordinate", {2, 3, {0, 0, 1, 0, NAN, 1}, {0, 1, 2, -1, -1}}},
     {"/domain/elements", "1 to", {2, 4, {SQUARE}, {-1}}},
     {"/domain/vertices", "2 or 3", {1, 2, {0, 1}, {0, 1, -1, -1}}},
+    {"/domain/vertices", "give x and y alone", {3, 4, {CUBE}, {0, 1, 2, 3, -1, -1}}},
     {"/domain/elements/0", "in one plane", {3, 8, {CUBE}, {0, 1, 6, 7, -1, -1}}},
     {"/domain/elements/0", "tangled", {3, 8, {CUBE}, {0, 1, 3, 2, 4, 5, 7, 6, -1, -1}}},
     /* Turned by half a turn: the Jacobian is positive at every corner, and vanishes halfway up. */

@@ -162,6 +162,25 @@ static void regions_grids_and_tables_are_checked(void **state) {
     petrov_mesh_free(mesh);
 }
 
+static void values_that_miss_the_domain_are_refused(void **state) {
+    (void)state;
+    petrov_mesh *mesh;
+    assert_int_equal(petrov_mesh_create(2, 3, (double[]){5e5, 0, 5e5 + 1, 0, 5e5, 1}, 1, (int64_t[]){0, 3},
+                                        (int64_t[]){0, 1, 2}, &mesh, NULL),
+                     PETROV_OK);
+    const petrov_grid grid = {.upper = {1, 1}, .cells = {2, 1}, .values = (double[]){1, 2}};
+    petrov_problem problem = petrov_problem_default();
+    problem.domain.mesh = mesh;
+    problem.D = (petrov_value){.kind = PETROV_GRID, .grid = &grid};
+    problem.f = (petrov_value){.kind = PETROV_REGIONS,
+                               .count = 1,
+                               .items = (petrov_value[]){N(1)},
+                               .names = (const char *[]){"sand"}};
+    ASSERT_FINDS(&problem, "/D/grid/box", "the domain from 500000 to 500001", "/f/regions/sand",
+                 "Physical Surface");
+    petrov_mesh_free(mesh);
+}
+
 static void boundary_parts_are_checked(void **state) {
     (void)state;
     petrov_mesh *mesh = three_squares();
@@ -227,6 +246,11 @@ static void data_that_do_not_belong_to_exact_are_pointed_out(void **state) {
         problem.f = petrov_formula("-a*(cos(t) + 9.87*sin(t))*y*sin(pi*x)");
         problem.u0 = petrov_formula("a*1e-4");
         ASSERT_FINDS(&problem, "source_mismatch", "f does not", "source_mismatch", "u0 does not");
+        problem.f.kind = PETROV_UNSET;
+        problem.u0.kind = PETROV_STEADY;
+        ASSERT_FINDS(&problem, "source_mismatch", "does not start at rest");
+        problem.exact = petrov_formula("a*sin(t + pi/2)*x");
+        ASSERT_CLEAN(&problem);
         problem.exact = petrov_formula("a*log((x + 1)^2 + y^2)");
         problem.f = petrov_number(0);
         problem.scheme = PETROV_SCHEME_STEADY;
@@ -280,6 +304,7 @@ int main(void) {
         cmocka_unit_test(a_long_chain_of_parameters_is_cheap),
         cmocka_unit_test(tensors_are_symmetric_and_definite),
         cmocka_unit_test(regions_grids_and_tables_are_checked),
+        cmocka_unit_test(values_that_miss_the_domain_are_refused),
         cmocka_unit_test(boundary_parts_are_checked),
         cmocka_unit_test(a_steady_state_must_be_unique_in_every_piece),
         cmocka_unit_test(data_that_do_not_belong_to_exact_are_pointed_out),

@@ -127,6 +127,11 @@ static void a_low_order_names_its_cause_without_one(void **state) {
     problem.boundary = (petrov_condition[]){{"pad", "y == 0 && x < 0.5", .g = N(0)},
                                             {"default", .kind = PETROV_CONDITION_FLUX, .g = N(0)}};
     assert_cause(&problem, "changes, as at a corner, such as at (0.5, 0)");
+    problem.condition_count = 3;
+    problem.boundary = (petrov_condition[]){{"inlet", "x == 0 && y < 0.5", PETROV_CONDITION_FLUX, .g = N(-1)},
+                                            {"xmax", .g = N(0)},
+                                            {"default", .kind = PETROV_CONDITION_FLUX, .g = N(0)}};
+    assert_cause(&problem, "such as at (0, 0.5)");
 
     petrov_mesh *mesh;
     const double vertices[] = {0, 0, 1, 0, 2, 0, 0, 1, 1, 1, 2, 1, 0, 2, 1, 2};
