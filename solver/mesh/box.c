@@ -18,16 +18,6 @@ static bool is_graded(const petrov_domain *domain, int axis) {
     return domain->lines[axis] != NULL;
 }
 
-static void set_box(const petrov_domain *domain, petrov_mesh *mesh) {
-    double lower[3] = {0}, upper[3] = {0};
-    for (int axis = 0; axis < domain->dimension; axis++) {
-        lower[axis] = is_graded(domain, axis) ? domain->lines[axis][0] : domain->lower[axis];
-        upper[axis] =
-            is_graded(domain, axis) ? domain->lines[axis][domain->cells[axis]] : domain->upper[axis];
-    }
-    pv_mesh_set_box(mesh, lower, upper);
-}
-
 /* Grid line `index` of the level, measured from the origin. */
 static double grid_line(const petrov_domain *domain, const petrov_mesh *mesh, int axis, int halvings,
                         int64_t index) {
@@ -92,7 +82,9 @@ petrov_status pv_mesh_of_box(const petrov_domain *domain, int halvings, petrov_m
     }
     by_shape[kind] = cells[0] * cells[1] * cells[2] * CUTS[kind].count;
     PV_TRY(pv_mesh_allocate(domain->dimension, lines[0] * lines[1] * lines[2], by_shape, mesh, error));
-    set_box(domain, *mesh);
+    double lower[3], upper[3];
+    pv_domain_bounds(domain, lower, upper);
+    pv_mesh_set_box(*mesh, lower, upper);
     PV_TRY(place_vertices(domain, halvings, lines, *mesh, error));
     cut_cells(kind, cells, lines, *mesh);
     return pv_mesh_connect(*mesh, (pv_cell_names){0}, error);

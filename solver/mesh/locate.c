@@ -49,13 +49,10 @@ const pv_locator *pv_locator_create(const petrov_mesh *mesh, pv_pool *pool) {
 
 /* The rounding of x, carried into the reference cell by the inverse Jacobian. */
 static double slack_at(const petrov_mesh *mesh, const pv_mapping *map) {
-    const double(*J)[3] = map->jacobian;
     double sum = 0;
     for (int i = 0; i < mesh->dimension; i++)
-        for (int j = 0; j < mesh->dimension; j++) {
-            const int i1 = (i + 1) % 3, i2 = (i + 2) % 3, j1 = (j + 1) % 3, j2 = (j + 2) % 3;
-            sum += fabs(J[i1][j1] * J[i2][j2] - J[i1][j2] * J[i2][j1]) * rounding(mesh, i, map->x[i]);
-        }
+        for (int j = 0; j < mesh->dimension; j++)
+            sum += fabs(pv_cofactor(map, i, j)) * rounding(mesh, i, map->x[i]);
     return TOUCHING + sum / fabs(map->determinant);
 }
 

@@ -56,6 +56,9 @@ const pv_shape *pv_mesh_corners(const petrov_mesh *mesh, int32_t cell, double *c
 /* The largest distance between two corners of a cell. */
 double pv_mesh_diameter(const petrov_mesh *mesh);
 
+/* The bounding box of the mesh, the grid lines or the box. */
+void pv_domain_bounds(const petrov_domain *domain, double lower[3], double upper[3]);
+
 /* The domain's mesh after `halvings` refinements and with its distortion. The caller frees it. It
  * borrows from domain->mesh. */
 petrov_status pv_mesh_of_domain(const petrov_domain *domain, int halvings, petrov_mesh **mesh,

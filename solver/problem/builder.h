@@ -88,6 +88,9 @@ typedef struct {
 pv_difference pv_compare(pv_graph *graph, const pv_samples *samples, pv_node a, pv_node b, pv_node size,
                          double tolerance);
 
+/* The largest size of a node at the samples. */
+double pv_largest_at(pv_graph *graph, const pv_samples *samples, pv_node node);
+
 /* vanishing.c: the sum, but 0 if the samples find it to be only the rounding of terms of this size. */
 pv_node pv_without_rounding(const pv_model *model, pv_node sum, pv_node size);
 

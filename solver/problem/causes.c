@@ -26,7 +26,7 @@ static bool is_rough_in_space(pv_graph *graph, const pv_node *roots, int count) 
 
 /* The largest size of a node at the samples inside, as a number. */
 static pv_node typical_size(const pv_model *model, pv_node node) {
-    return pv_number(model->graph, pv_compare(model->graph, &model->samples, node, PV_ZERO, PV_ZERO, 0).a);
+    return pv_number(model->graph, pv_largest_at(model->graph, &model->samples, node));
 }
 
 static bool data_mismatch(inquiry *q) {

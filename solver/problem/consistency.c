@@ -29,6 +29,10 @@ pv_difference pv_compare(pv_graph *graph, const pv_samples *samples, pv_node a, 
     return fabs(worst.a - worst.b) > tolerance * largest ? worst : (pv_difference){0};
 }
 
+double pv_largest_at(pv_graph *graph, const pv_samples *samples, pv_node node) {
+    return fabs(pv_compare(graph, samples, node, PV_ZERO, PV_ZERO, 0).a);
+}
+
 static pv_node magnitude(pv_graph *graph, pv_node node) {
     return pv_unary(graph, PV_OP_ABS, node);
 }

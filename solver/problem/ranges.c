@@ -4,21 +4,6 @@
 #include "problem/model.h"
 #include "problem/steps.h"
 
-void pv_domain_bounds(const petrov_domain *domain, double lower[3], double upper[3]) {
-    for (int axis = 0; axis < 3; axis++) {
-        const double *lines = domain->lines[axis];
-        if (domain->mesh) {
-            lower[axis] = domain->mesh->info.lower[axis];
-            upper[axis] = domain->mesh->info.upper[axis];
-        } else if (axis < domain->dimension) {
-            lower[axis] = lines ? lines[0] : domain->lower[axis];
-            upper[axis] = lines ? lines[domain->cells[axis]] : domain->upper[axis];
-        } else {
-            lower[axis] = upper[axis] = 0;
-        }
-    }
-}
-
 static bool is_moderate(double length) {
     return length >= PV_LEAST_SCALE && length <= PV_GREATEST_SCALE;
 }

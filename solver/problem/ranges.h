@@ -11,9 +11,6 @@ typedef struct {
 
 pv_trust pv_check_ranges(const petrov_problem *problem, pv_faults *faults);
 
-/* A box's corners, from its grid lines if it has them. */
-void pv_domain_bounds(const petrov_domain *domain, double lower[3], double upper[3]);
-
 static inline int pv_domain_dimension(const petrov_domain *domain) {
     return domain->mesh ? petrov_mesh_describe(domain->mesh).dimension : domain->dimension;
 }

@@ -58,7 +58,7 @@ pv_node pv_without_rounding(const pv_model *model, pv_node sum, pv_node size) {
     if (depends & PV_ON_TIME && splits_into_space_and_time(graph, sum))
         return sum; /* a test at each point would take it off the fast path */
     /* Where the terms pass through 0 together, their own rounding remains. */
-    const double typical = pv_compare(graph, &model->samples, size, PV_ZERO, PV_ZERO, 0).a;
+    const double typical = pv_largest_at(graph, &model->samples, size);
     const pv_node noise = pv_scaled(
         graph, ROUNDING, pv_plus(graph, size, pv_number(graph, isfinite(typical) ? 100 * typical : 0)));
     const pv_node small = pv_guard(graph, PV_OP_LESS, pv_unary(graph, PV_OP_ABS, sum), noise);
