@@ -47,7 +47,8 @@ static bool find_peak(search *s, double from, double to, int halvings) {
 
 static bool search_step(search *s) {
     const double start = s->step.start.inside, end = s->step.end.inside, flank = FLANK * s->step.length;
-    const pv_range before = bound(s, VALUE, start - flank, start), after = bound(s, VALUE, end, end + flank);
+    const pv_range before = bound(s, VALUE, fmax(0, start - flank), start);
+    const pv_range after = bound(s, VALUE, end, end + flank);
     if (!pv_range_is_finite(before) || !pv_range_is_finite(after))
         return false;
     const pv_range rest = pv_range_between(fmin(before.low, after.low), fmax(before.high, after.high));

@@ -184,6 +184,9 @@ static void a_pulse_inside_a_step_is_found_without_a_jump(void **state) {
         problem.f = petrov_formula(OTHERS[i]);
         ASSERT_CLEAN(&problem);
     }
+    problem.f = petrov_formula("t*exp(-1000*t)");
+    ASSERT_FINDS(&problem, "jump_inside_step", "the one from 0 to 0.1");
+    problem.f = petrov_number(0);
     const petrov_table spike = {3, (double[]){0.703, 0, 0.708, 100, 0.713, 0}, false};
     problem.well_count = 1;
     problem.wells = (petrov_well[]){{{0.25, 0.25}, {.kind = PETROV_TABLE, .table = &spike}}};
