@@ -34,9 +34,11 @@ typedef double pv_slice __attribute__((vector_size(sizeof(pv_lanes) / PV_SLICES)
 #define PV_UNROLLED _Pragma("GCC unroll 12")
 
 /* A loop over the slices k of `count` pv_lanes in a row, with one test for each pv_lanes. */
+// NOLINTBEGIN(bugprone-macro-parentheses): k is a name
 #define PV_FOR_SLICES(k, count)                                                                              \
     for (ptrdiff_t k##_first = 0; k##_first < (ptrdiff_t)(count)*PV_SLICES; k##_first += PV_SLICES)          \
     PV_UNROLLED for (ptrdiff_t k = k##_first; k < k##_first + PV_SLICES; k++)
+// NOLINTEND(bugprone-macro-parentheses)
 
 /* Left to itself, the compiler reads an operand from memory again for each use. */
 PV_INLINE pv_slice pv_in_register(pv_slice value) {
