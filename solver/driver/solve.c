@@ -55,11 +55,12 @@ static void warn_of_roughness(void *context, const char *name, double doubt) {
         return;
     run->warned_of_roughness = true;
     char detail[400];
-    snprintf(detail, sizeof detail,
-             "On level %d, %s jumps or is nearly singular inside cells or steps, where the two finest "
-             "quadrature rules still differ by %.0f%%. Let the cells and steps end where it jumps, or make "
-             "them smaller there.",
-             run->plan.sizes[run->row].level, name, 100 * doubt);
+    snprintf(
+        detail, sizeof detail,
+        "On level %d, %s jumps or is nearly singular inside cells or steps, where the finest "
+        "quadrature rules are still unsure by %.0f%%. Let the cells and steps end where it jumps, or make "
+        "them smaller there.",
+        run->plan.sizes[run->row].level, name, 100 * doubt);
     run->options.on_warning(run->options.context, "rough_data", detail);
 }
 

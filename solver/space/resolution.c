@@ -2,12 +2,15 @@
 
 #include <math.h>
 
+#include "space/fronts.h"
+
 static const double AGREEMENT = 1.5e-3; /* between two rules; the promise is 0.5% of the converged value */
 static const double LEAN_SAMPLES = 5e4; /* of cells; below this, the leaner rule saves nothing to speak of */
 static const double DOUBT_WORTH_A_WARNING = 1e-2;
 static const double POINT_BUDGET = 4e7;  /* samples of one datum on one level that take no time to speak of */
 static const double GROWTH_BUDGET = 2.5; /* beyond that, how much more than the least rule a rule may cost */
 
+enum { AGREEMENTS_AT_A_JUMP = 3 }; /* in a row, since one may be chance */
 enum { SPACE_BATCHES = 256, SPACE_TIMES = 4, TIME_BATCHES = 6, TIME_STEPS = 8, MOST_TIME_POINTS = 40 };
 
 /* A search for the least rule that agrees with the next. */
@@ -18,50 +21,65 @@ struct search {
     bool (*measure)(search *state, int points);
     pv_sampler *sampler;
     bool flux_by_axis;
+    bool jumps; /* inside cells */
+    bool seen;  /* the last rule found something that the elements cannot carry */
     pv_step steps[TIME_STEPS];
     int step_count;
     pv_pool pool;
 };
 
-/* Replaces the norms of the remainders by the last trial's, and returns their largest relative change. A
- * datum that is not finite counts as settled, and is reported where it is used. */
-static double update_norms(const search *state, double *norms) {
+/* Replaces the norms of the remainders, and the squares of the data, by the last trial's, and returns their
+ * largest relative change. A datum that is not finite counts as settled, and is reported where it is used. */
+static double update_norms(search *state, double (*norms)[2]) {
     const int outputs = state->trial.sampler->sizes.outputs;
     double change = 0;
+    state->seen = false;
     for (int output = 0; output < outputs; output++) {
         double remainder = 0, whole = 0;
         for (int index = 0; index < state->trial.batch_count; index++) {
             remainder += state->trial.squares[index * outputs + output][0];
             whole += state->trial.squares[index * outputs + output][1];
         }
-        const double norm = sqrt(remainder), gap = fabs(norm - norms[output]);
-        if (gap > 256 * state->space->rounding * sqrt(whole))
-            change = fmax(change, gap / fmax(norm, norms[output]));
-        norms[output] = norm;
+        const double norm = sqrt(remainder), gap = fabs(norm - norms[output][0]);
+        const double noise = 256 * state->space->rounding * sqrt(whole);
+        state->seen |= !(norm <= noise);
+        if (gap > noise)
+            change = fmax(change, gap / fmax(norm, norms[output][0]));
+        /* The remainder hardly notices where a front lies that halves its cell. */
+        if (state->jumps && whole > 0)
+            change = fmax(change, fabs(whole - norms[output][1]) / fmax(whole, norms[output][1]));
+        norms[output][0] = norm;
+        norms[output][1] = whole;
     }
     return change;
 }
 
 static int settle(search *state, int least, int most) {
     const pv_sampler *sampler = state->trial.sampler;
-    double *norms = PV_TAKE(&state->pool, double, sampler->sizes.outputs);
+    double(*norms)[2] = pv_pool_take(&state->pool, sampler->sizes.outputs, sizeof *norms);
     state->trial.squares =
         pv_pool_take(&state->pool, (size_t)state->trial.batch_count * sampler->sizes.outputs,
                      sizeof *state->trial.squares);
     if (state->pool.failed || !state->measure(state, least))
         return 0;
     update_norms(state, norms);
-    double change = 0;
-    for (int points = least, finer = 0; points < most; points = finer) {
+    const int needed = state->jumps ? AGREEMENTS_AT_A_JUMP : 1;
+    const bool must_see = state->jumps && state->trial.batch_count == state->space->batch_count;
+    double changes[AGREEMENTS_AT_A_JUMP] = {0}, doubt = 0;
+    for (int points = least, finer = 0, trials = 0; points < most; points = finer) {
         finer = (int)fmin(most, points + fmax(1, floor(points / 4.0)));
         if (!state->measure(state, finer))
             return 0;
-        change = update_norms(state, norms);
-        if (change <= AGREEMENT)
-            return points;
+        const double change = update_norms(state, norms);
+        changes[trials++ % needed] = must_see && !state->seen ? 1 : change;
+        doubt = 0;
+        for (int k = 0; k < needed; k++)
+            doubt = fmax(doubt, changes[k]);
+        if (doubt <= AGREEMENT && trials >= needed)
+            return state->jumps ? finer : points;
     }
-    if (change > DOUBT_WORTH_A_WARNING)
-        state->space->host->warn_of_roughness(state->space->host->context, sampler->name, change);
+    if (doubt > DOUBT_WORTH_A_WARNING)
+        state->space->host->warn_of_roughness(state->space->host->context, sampler->name, doubt);
     return most;
 }
 
@@ -149,6 +167,8 @@ int pv_choose_space_points(pv_sampler *sampler, pv_space *space, const pv_sample
         pv_program_at_time(sampler->program, (pv_instant){t, t},
                            state.trial.scalars + k * sampler->sizes.scalars);
     }
+    state.jumps = pv_jumps_inside_cells(space, request->nodes, request->count,
+                                        moving ? SHARES[2] * problem->T : 0, &state.pool);
     const int points = settle(&state, least - lean, most_space_points(space, least, request->uses));
     pv_pool_free(&state.pool);
     return points;

@@ -260,6 +260,31 @@ static void a_jump_inside_cells_is_pointed_out(void **state) {
     assert_string_equal(solve(&problem).warnings, "");
 }
 
+static void a_spot_is_integrated_well_or_pointed_out(void **state) {
+    (void)state;
+    static const double RADII[] = {0.004, 0.05, 0.2, 0.3};
+    int unwarned = 0;
+    for (int variant = 0; variant < 32; variant++) {
+        petrov_problem problem = problem_on(variant & 1 ? PETROV_TRIANGLE : PETROV_QUAD, variant & 2 ? 8 : 1);
+        const double radius = RADII[variant / 8];
+        char disc[80];
+        snprintf(disc, sizeof disc,
+                 variant & 4 ? "(x-0.5)^2+(y-0.5)^2 < %g^2" : "(x-0.37)^2+(y-0.61)^2 < %g^2", radius);
+        static const petrov_condition CLOSED = {
+            "default", NULL, PETROV_CONDITION_FLUX, {.kind = PETROV_NUMBER}, {0}};
+        problem.boundary = &CLOSED;
+        problem.condition_count = 1;
+        problem.f = petrov_formula(disc);
+        problem.steps.count = 1;
+        const results found = solve(&problem);
+        if (strcmp(found.warnings, "rough_data") == 0)
+            continue;
+        assert_close(found.last.final.mass, M_PI * radius * radius, 0.01);
+        unwarned++;
+    }
+    assert_true(unwarned >= 8);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_papers_table_to_every_digit),
@@ -273,6 +298,7 @@ int main(void) {
         cmocka_unit_test(differences_of_levels_bracket_the_true_error),
         cmocka_unit_test(nested_differences_are_exact),
         cmocka_unit_test(a_jump_inside_cells_is_pointed_out),
+        cmocka_unit_test(a_spot_is_integrated_well_or_pointed_out),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
