@@ -134,12 +134,21 @@ static bool read_at(int descriptor, void *bytes, size_t size, size_t offset) {
     for (size_t done = 0; done < size;) {
         const ssize_t got = pread(descriptor, (char *)bytes + done, size - done, (off_t)(offset + done));
         if (got == 0)
-            errno = EIO;
+            errno = ENODATA;
         if (got <= 0 && errno != EINTR)
             return false;
         done += got > 0 ? (size_t)got : 0;
     }
     return true;
+}
+
+static petrov_status cut_short(const pv_file_name *name, petrov_error *error) {
+    return PV_FAIL(error, PETROV_DAMAGED, "", "the field file %s is damaged: it is cut short", name->name);
+}
+
+/* After read_at() has failed. */
+static petrov_status unreadable(const pv_file_name *name, petrov_error *error) {
+    return errno == ENODATA ? cut_short(name, error) : fail_with_errno(errno, "read", name, error);
 }
 
 static uint32_t word_at(const unsigned char *bytes) {
@@ -153,15 +162,14 @@ static petrov_status verify(int descriptor, size_t size, const pv_file_name *nam
                             petrov_error *error) {
     unsigned char chunk[CHUNK], opening[OPENING], closing[WORD];
     if (size < OPENING + WORD)
-        return PV_FAIL(error, PETROV_DAMAGED, "", "the field file %s is damaged: it is cut short",
-                       name->name);
+        return cut_short(name, error);
     if (!read_at(descriptor, opening, OPENING, 0) || !read_at(descriptor, closing, WORD, size - WORD))
-        return fail_with_errno(errno, "read", name, error);
+        return unreadable(name, error);
     *checksum = 0;
     for (size_t offset = 0; offset < size - WORD; offset += CHUNK) {
         const size_t part = size - WORD - offset < CHUNK ? size - WORD - offset : CHUNK;
         if (!read_at(descriptor, chunk, part, offset))
-            return fail_with_errno(errno, "read", name, error);
+            return unreadable(name, error);
         *checksum = (uint32_t)crc32_z(*checksum, chunk, part);
     }
     const uint32_t version = word_at(opening + PV_SIGNATURE_SIZE);
