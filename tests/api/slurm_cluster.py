@@ -34,6 +34,17 @@ class Cluster:
         os.kill(controller, signal.SIGTERM)
         until(lambda: not is_alive(controller))
 
+    def fail_node(self, node):
+        """Take it down, which ends its tasks, and bring it back."""
+        def is_back():
+            # Slurm refuses this for a node that has already come back by itself.
+            subprocess.run(["scontrol", "update", f"NodeName={node}", "State=RESUME"], env=self.environment,
+                           capture_output=True)
+            return "down" not in self.run("sinfo", "--noheader", f"--nodes={node}", "--format=%t")
+
+        self.run("scontrol", "update", f"NodeName={node}", "State=DOWN", "Reason=test")
+        until(is_back)
+
     def tasks(self, states="PENDING,RUNNING,COMPLETING", fields="%i"):
         return self.run("squeue", "--noheader", f"--states={states}", f"--format={fields}").splitlines()
 

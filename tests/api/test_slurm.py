@@ -129,8 +129,7 @@ def test_a_job_is_retried_twice_and_then_fails_with_slurms_reason(cluster, on_sl
         if attempt < 2:
             cluster.run("scancel", "--full", "--signal=KILL", task.split()[0])
         else:
-            cluster.run("scontrol", "update", f"NodeName={task.split()[1]}", "State=DOWN", "Reason=test")
-            cluster.run("scontrol", "update", f"NodeName={task.split()[1]}", "State=RESUME")
+            cluster.fail_node(task.split()[1])
     document = service.job(job, wait=100)
     assert document["status"] == "failed" and "ended NODE_FAIL" in document["error"]["detail"]
 
