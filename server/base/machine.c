@@ -2,6 +2,7 @@
 
 #include "base/disk.h"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <math.h>
 #include <sched.h>
@@ -92,4 +93,19 @@ double machine_resident_memory(void) {
     double pages[2]; /* all, and resident */
     read_numbers("/proc/self/statm", pages);
     return isnan(pages[1]) ? 0 : pages[1] * (double)sysconf(_SC_PAGESIZE);
+}
+
+double machine_waited_seconds(void) {
+    double total = 0;
+    DIR *threads = opendir("/proc/self/task");
+    for (const struct dirent *thread; threads && (thread = readdir(threads));) {
+        char path[PATH_MAX];
+        double nanoseconds[2] = {NAN, NAN}; /* running, and waiting */
+        if (thread->d_name[0] != '.')
+            read_numbers(disk_path(path, "/proc/self/task/%s/schedstat", thread->d_name), nanoseconds);
+        total += isnan(nanoseconds[1]) ? 0 : 1e-9 * nanoseconds[1];
+    }
+    if (threads)
+        closedir(threads);
+    return total;
 }

@@ -14,4 +14,7 @@ double machine_process_limit(void);
 /* The bytes that this process holds now; 0 if the system does not say. */
 double machine_resident_memory(void);
 
+/* The seconds that this process's threads have waited for a core; 0 if the system does not say. */
+double machine_waited_seconds(void);
+
 #endif

@@ -2,6 +2,9 @@
 
 #include <stdlib.h>
 
+#include "base/clock.h"
+#include "base/machine.h"
+#include "job/crowding.h"
 #include "job/document.h"
 #include "job/node.h"
 #include "job/output.h"
@@ -12,6 +15,7 @@ typedef struct {
     const job_run_options *options;
     json_t *result;
     job_output output; /* with a folder */
+    job_crowding crowding;
 } running_job;
 
 static void publish(const running_job *run) {
@@ -47,8 +51,10 @@ static bool on_field(void *context, const petrov_field *field) {
 }
 
 static int idle_threads(void *context) {
-    const job_run_options *options = ((running_job *)context)->options;
-    return options->idle_threads(options->context);
+    running_job *run = context;
+    const job_run_options *options = run->options;
+    const int offered = options->idle_threads ? options->idle_threads(options->context) : options->threads;
+    return job_crowding_threads(&run->crowding, offered, clock_seconds(), machine_waited_seconds);
 }
 
 static petrov_vector_path vector_path(void) {
@@ -73,7 +79,7 @@ static petrov_status solve(running_job *run, petrov_error *error) {
                                     .on_row = on_row,
                                     .on_step = writes ? on_step : NULL,
                                     .on_field = writes ? on_field : NULL,
-                                    .idle_threads = run->options->idle_threads ? idle_threads : NULL};
+                                    .idle_threads = idle_threads};
     if (!writes)
         return petrov_solve(&problem, &options, error);
 

@@ -3,7 +3,6 @@ import json
 import os
 import signal
 import subprocess
-import time
 from pathlib import Path
 
 import pytest
@@ -137,23 +136,17 @@ def test_a_worker_that_does_not_answer_can_be_cancelled(serve):
     service.solve(TINY)
 
 
-def working_threads(pid):
-    """How many of a process's threads did a real share of its work, over half a second of it."""
+def ticks(worker):
+    """The processor time of its solving thread, and of all that help it. The second thread only reports."""
+    used = [sum(map(int, (task / "stat").read_text().rpartition(")")[2].split()[11:13]))
+            for task in Path(f"/proc/{worker}/task").iterdir()]
+    return used[0], sum(used[2:])
 
-    def ticks():
-        return {
-            task.name: sum(map(int, (task / "stat").read_text().rpartition(")")[2].split()[11:13]))
-            for task in Path(f"/proc/{pid}/task").iterdir()
-        }
 
-    def spent():
-        time.sleep(0.05)
-        used = [count - before.get(task, 0) for task, count in ticks().items()]
-        return used if sum(used) >= 50 else None
-
-    before = ticks()
-    used = until(spent)
-    return sum(count > 0.15 * sum(used) for count in used)
+def works_alone(worker):
+    own, helped = ticks(worker)
+    until(lambda: ticks(worker)[0] > own + 50)
+    return ticks(worker)[1] == helped
 
 
 @pytest.mark.skipif(SANITIZED, reason="half a minute of solving, for no further code of the service")
@@ -161,7 +154,8 @@ def test_a_lone_job_takes_the_idle_threads_and_gives_them_back(serve):
     service = serve("--workers", 2, "--threads", 2)
     job = {**ENDLESS, "p": 2, "r": 2, "domain": {"box": [[0, 0], [1, 1]], "cells": [64, 64]}}
     service.start_endless(**job)
-    lone = max(service.workers(), key=lambda pid: int(Path(f"/proc/{pid}/statm").read_text().split()[1]))
-    until(lambda: working_threads(lone) == 2)
+    lone, = until(lambda: [worker for worker in service.workers() if ticks(worker)[1] > 0])
+    other, = set(service.workers()) - {lone}
     service.start_endless(**job)
-    until(lambda: [working_threads(pid) for pid in service.workers()] == [1, 1])
+    until(lambda: works_alone(lone))
+    assert ticks(other)[1] == 0
