@@ -12,6 +12,7 @@ static const double DEFECT_TOLERANCE = 1e-11;
 static const double FATAL_DEFECT = 1e-4; /* of all terms so far */
 static const double WINDOW_BYTES = 32e6;
 enum { MOST_CORRECTIONS = 30 };
+enum { STALLS_AT_THE_FLOOR = 2 }; /* in a row: a defect is a signed sum, and may be small by chance */
 
 int pv_record_size(int most_stages, int u_size, int trace_size) {
     return 2 * u_size + most_stages * (u_size + trace_size);
@@ -144,11 +145,12 @@ static bool needs_correction(const pv_stepper *stepper, const pv_balance *balanc
 static petrov_status correct(pv_stepper *stepper, bool careful, pv_balance *balance, petrov_error *error) {
     const pv_balance first = *balance;
     stepper->correcting = true;
-    for (int pass = 0;
+    for (int pass = 0, stalls = 0;
          pass < MOST_CORRECTIONS && (needs_correction(stepper, balance) || (careful && pass == 0)); pass++) {
         const double before = balance->defect;
         PV_TRY(run_phases(stepper, balance, error));
-        if (balance->defect > before / 2 && needs_correction(stepper, balance)) {
+        stalls = balance->defect > before / 2 ? stalls + 1 : 0;
+        if (stalls == STALLS_AT_THE_FLOOR && needs_correction(stepper, balance)) {
             stepper->tolerance *= 4; /* this is the floor of rounding: do not pay for it on every step */
             break;
         }

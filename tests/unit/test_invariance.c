@@ -238,8 +238,12 @@ static void a_closed_domain_with_long_steps_keeps_its_mass_or_says_why_not(void 
     problem.boundary = &(petrov_condition){"default", NULL, PETROV_CONDITION_FLUX, petrov_number(0), {0}};
     problem.wells = &(petrov_well){{0.3, 0.3}, petrov_number(1e-11)};
     problem.condition_count = problem.well_count = 1;
-    problem.storage = petrov_number(1e-11);
-    assert_close(solve(&problem).last.final.mass, 1e-11, 1e-10);
+    /* Among so many steps, some have errors that nearly cancel in the balance. */
+    for (int k = 0; k < 40; k++) {
+        problem.storage = petrov_number(2e-12 * pow(1.05, k));
+        problem.domain.distortion = 0.1 * (k % 2);
+        assert_close(solve(&problem).last.final.mass, 1e-11, 1e-10);
+    }
     problem.storage = petrov_number(1e-20);
     assert_int_equal(try_to_solve(&problem, (petrov_options){0}).status, PETROV_NOT_CONVERGED);
 }
