@@ -17,7 +17,7 @@ static char *put_utf8(char *out, uint32_t code) {
     return out;
 }
 
-static pv_span from_utf16(const unsigned char *in, size_t units, int high_byte, pv_pool *pool) {
+static pv_bytes from_utf16(const unsigned char *in, size_t units, int high_byte, pv_pool *pool) {
     char *text = PV_TAKE(pool, char, 3 * units), *out = text;
     for (size_t i = 0; text && i < units; i++) {
         uint32_t code = (uint32_t)in[2 * i + high_byte] << 8 | in[2 * i + !high_byte];
@@ -29,10 +29,10 @@ static pv_span from_utf16(const unsigned char *in, size_t units, int high_byte, 
         }
         out = put_utf8(out, is_surrogate(code) ? REPLACEMENT : code);
     }
-    return (pv_span){text, (size_t)(out - text)};
+    return (pv_bytes){text, (size_t)(out - text)};
 }
 
-pv_span pv_decode_file(pv_span file, pv_pool *pool) {
+pv_bytes pv_decode_file(pv_bytes file, pv_pool *pool) {
     const unsigned char *in = (const unsigned char *)file.bytes;
     /* A Gmsh file starts with ASCII, so UTF-16 shows even without its mark. */
     if (file.size >= 4 && ((in[0] == 0xFF && in[1] == 0xFE) || (in[0] && !in[1] && !in[3])))
@@ -40,7 +40,7 @@ pv_span pv_decode_file(pv_span file, pv_pool *pool) {
     else if (file.size >= 4 && ((in[0] == 0xFE && in[1] == 0xFF) || (!in[0] && in[1] && !in[2])))
         file = from_utf16(in, file.size / 2, 0, pool);
     while (file.size >= 3 && memcmp(file.bytes, "\xEF\xBB\xBF", 3) == 0)
-        file = (pv_span){file.bytes + 3, file.size - 3};
+        file = (pv_bytes){file.bytes + 3, file.size - 3};
     return file;
 }
 
@@ -67,7 +67,7 @@ static uint32_t from_windows_1252(unsigned char byte) {
     return byte >= 0x80 && byte < 0xA0 ? FROM_0X80[byte - 0x80] : byte;
 }
 
-char *pv_decode_name(pv_span name, pv_pool *pool) {
+char *pv_decode_name(pv_bytes name, pv_pool *pool) {
     const unsigned char *in = (const unsigned char *)name.bytes;
     uint32_t code = 0;
     size_t length = 1;

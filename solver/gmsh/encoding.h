@@ -7,13 +7,13 @@
 typedef struct {
     const char *bytes;
     size_t size;
-} pv_span;
+} pv_bytes;
 
 /* Drops a byte order mark, and turns UTF-16 into UTF-8 in `pool`. Other bytes are left as they are. */
-pv_span pv_decode_file(pv_span file, pv_pool *pool);
+pv_bytes pv_decode_file(pv_bytes file, pv_pool *pool);
 
 /* A name as a string of valid UTF-8 without control characters, in `pool`. One that is not UTF-8 is read as
  * Windows-1252. */
-char *pv_decode_name(pv_span name, pv_pool *pool);
+char *pv_decode_name(pv_bytes name, pv_pool *pool);
 
 #endif

@@ -203,8 +203,8 @@ static petrov_status choose_cells(reader *r) {
     return PETROV_OK;
 }
 
-static petrov_status read_mesh(reader *r, pv_span bytes) {
-    const pv_span text = pv_decode_file(bytes, &r->scratch);
+static petrov_status read_mesh(reader *r, pv_bytes bytes) {
+    const pv_bytes text = pv_decode_file(bytes, &r->scratch);
     if (r->scratch.failed)
         return pv_no_memory(r->error);
     PV_TRY(pv_gmsh_parse(text, &r->file, r->error));
@@ -221,7 +221,7 @@ static petrov_status read_mesh(reader *r, pv_span bytes) {
 
 petrov_status petrov_mesh_read_gmsh(const void *bytes, size_t size, petrov_mesh **mesh, petrov_error *error) {
     reader r = {.error = error};
-    const petrov_status status = read_mesh(&r, (pv_span){size > 0 ? bytes : "", size});
+    const petrov_status status = read_mesh(&r, (pv_bytes){size > 0 ? bytes : "", size});
     pv_gmsh_free(&r.file);
     pv_pool_free(&r.scratch);
     if (status != PETROV_OK)

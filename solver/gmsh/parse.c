@@ -70,9 +70,9 @@ static void read_names(pv_scanner *s, pv_gmsh_file *file) {
         pv_scan_begin_record(s);
         const int dimension = read_dimension(s);
         const int32_t group = read_physical_tag(s);
-        pv_span name = pv_scan_line(s);
+        pv_bytes name = pv_scan_line(s);
         if (name.size >= 2 && name.bytes[0] == '"' && name.bytes[name.size - 1] == '"')
-            name = (pv_span){name.bytes + 1, name.size - 2};
+            name = (pv_bytes){name.bytes + 1, name.size - 2};
         if (name.size > MAX_NAME_BYTES)
             pv_scan_fail(s, s->record, "a physical name has at most %d bytes", MAX_NAME_BYTES);
         pv_scan_allocated(s, PV_PUSH(file->names[dimension], (pv_gmsh_name){group, name}));
@@ -286,7 +286,7 @@ static section_reader reader_of(const char *section, bool has_entities) {
     return NULL;
 }
 
-static const char *guess_contents(pv_span text) {
+static const char *guess_contents(pv_bytes text) {
     static const struct {
         const char *mark, *guess;
         bool at_start;
@@ -314,7 +314,7 @@ static bool find_format(pv_scanner *s) {
     return s->status == PETROV_OK && strcmp(s->section, "MeshFormat") == 0;
 }
 
-static petrov_status read_sections(pv_scanner *s, pv_span text, pv_gmsh_file *file) {
+static petrov_status read_sections(pv_scanner *s, pv_bytes text, pv_gmsh_file *file) {
     if (!find_format(s))
         return PV_FAIL(s->error, PETROV_INVALID, PV_GMSH_POINTER,
                        "line 1: this is not a Gmsh mesh, which starts with the line $MeshFormat: %s",
@@ -335,7 +335,7 @@ static petrov_status read_sections(pv_scanner *s, pv_span text, pv_gmsh_file *fi
     return s->status;
 }
 
-petrov_status pv_gmsh_parse(pv_span text, pv_gmsh_file *file, petrov_error *error) {
+petrov_status pv_gmsh_parse(pv_bytes text, pv_gmsh_file *file, petrov_error *error) {
     pv_scanner s = {.start = text.bytes, .at = text.bytes, .end = text.bytes + text.size, .error = error};
     if (!(s.c_locale = newlocale(LC_ALL_MASK, "C", NULL)))
         return pv_no_memory(error);

@@ -26,7 +26,7 @@ typedef struct {
 
 typedef struct {
     int32_t group;
-    pv_span name; /* in the file */
+    pv_bytes name; /* in the file */
 } pv_gmsh_name;
 
 /* Its arrays are indexed by dimension. */
@@ -39,7 +39,7 @@ typedef struct {
 } pv_gmsh_file;
 
 /* `file` starts as {0}. Free it whatever the status. */
-petrov_status pv_gmsh_parse(pv_span text, pv_gmsh_file *file, petrov_error *error);
+petrov_status pv_gmsh_parse(pv_bytes text, pv_gmsh_file *file, petrov_error *error);
 void pv_gmsh_free(pv_gmsh_file *file);
 
 #endif

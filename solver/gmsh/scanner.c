@@ -56,23 +56,23 @@ static void skip_blanks(pv_scanner *s) {
         s->at++;
 }
 
-static pv_span next_word(pv_scanner *s) {
+static pv_bytes next_word(pv_scanner *s) {
     skip_blanks(s);
     const char *word = s->at;
     while (s->at < s->end && !is_blank(*s->at))
         s->at++;
-    return (pv_span){word, (size_t)(s->at - word)};
+    return (pv_bytes){word, (size_t)(s->at - word)};
 }
 
 /* Copies as much as fits, with ? for all but printable ASCII. */
-static void copy_printable(pv_span word, char *text, size_t capacity) {
+static void copy_printable(pv_bytes word, char *text, size_t capacity) {
     const size_t size = word.size < capacity ? word.size : capacity - 1;
     for (size_t i = 0; i < size; i++)
         text[i] = (char)(word.bytes[i] >= ' ' && word.bytes[i] <= '~' ? word.bytes[i] : '?');
     text[size] = '\0';
 }
 
-static void fail_at_word(pv_scanner *s, pv_span word, const char *what) {
+static void fail_at_word(pv_scanner *s, pv_bytes word, const char *what) {
     char shown[40];
     copy_printable(word, shown, sizeof shown);
     if (s->at == s->end)
@@ -104,7 +104,7 @@ static uint64_t next_bytes(pv_scanner *s, int width) {
 }
 
 static int64_t next_integer(pv_scanner *s, int64_t least, int64_t most, const char *what) {
-    const pv_span word = next_word(s);
+    const pv_bytes word = next_word(s);
     const bool negative = word.size > 0 && word.bytes[0] == '-';
     size_t i = negative || (word.size > 0 && word.bytes[0] == '+');
     bool valid = i < word.size;
@@ -144,7 +144,7 @@ double pv_scan_double(pv_scanner *s, const char *what) {
         memcpy(&value, &(uint64_t){next_bytes(s, 8)}, sizeof value);
         return value;
     }
-    const pv_span word = next_word(s);
+    const pv_bytes word = next_word(s);
     char text[400], *end; /* room for the largest double in fixed notation */
     copy_printable(word, text, sizeof text);
     char *fortran_exponent = strpbrk(text, "dD");
@@ -157,7 +157,7 @@ double pv_scan_double(pv_scanner *s, const char *what) {
     return 0;
 }
 
-pv_span pv_scan_line(pv_scanner *s) {
+pv_bytes pv_scan_line(pv_scanner *s) {
     const char *first = s->at;
     while (s->at < s->end && !is_line_end(*s->at))
         s->at++;
@@ -169,7 +169,7 @@ pv_span pv_scan_line(pv_scanner *s) {
         first++;
     while (first < last && is_blank(last[-1]))
         last--;
-    return (pv_span){first, (size_t)(last - first)};
+    return (pv_bytes){first, (size_t)(last - first)};
 }
 
 void pv_scan_begin_record(pv_scanner *s) {
@@ -188,9 +188,9 @@ void pv_scan_end_record(pv_scanner *s, const char *what) {
 bool pv_scan_next_section(pv_scanner *s) {
     s->binary = false;
     while (s->status == PETROV_OK && s->at < s->end) {
-        const pv_span line = pv_scan_line(s);
+        const pv_bytes line = pv_scan_line(s);
         if (line.size > 0 && line.bytes[0] == '$') {
-            copy_printable((pv_span){line.bytes + 1, line.size - 1}, s->section, sizeof s->section);
+            copy_printable((pv_bytes){line.bytes + 1, line.size - 1}, s->section, sizeof s->section);
             s->record = line.bytes;
             return true;
         }
@@ -198,13 +198,13 @@ bool pv_scan_next_section(pv_scanner *s) {
     return false;
 }
 
-static pv_span closing_of(const pv_scanner *s, char text[sizeof s->section + 4]) {
-    return (pv_span){text, (size_t)snprintf(text, sizeof s->section + 4, "$End%s", s->section)};
+static pv_bytes closing_of(const pv_scanner *s, char text[sizeof s->section + 4]) {
+    return (pv_bytes){text, (size_t)snprintf(text, sizeof s->section + 4, "$End%s", s->section)};
 }
 
 void pv_scan_end_section(pv_scanner *s) {
     char text[sizeof s->section + 4];
-    const pv_span closing = closing_of(s, text), word = next_word(s);
+    const pv_bytes closing = closing_of(s, text), word = next_word(s);
     if (word.size >= closing.size && memcmp(word.bytes, text, closing.size) == 0)
         return;
     if (s->at == s->end)
@@ -216,7 +216,7 @@ void pv_scan_end_section(pv_scanner *s) {
 
 void pv_scan_skip_section(pv_scanner *s) {
     char text[sizeof s->section + 4];
-    const pv_span closing = closing_of(s, text);
+    const pv_bytes closing = closing_of(s, text);
     const char *found = memmem(s->at, (size_t)(s->end - s->at), text, closing.size);
     if (found)
         s->at = found + closing.size;

@@ -36,7 +36,7 @@ int64_t pv_scan_size(pv_scanner *s, const char *what);
 double pv_scan_double(pv_scanner *s, const char *what);
 
 /* The rest of the line, without the blanks round it; moves on to the next line. */
-pv_span pv_scan_line(pv_scanner *s);
+pv_bytes pv_scan_line(pv_scanner *s);
 
 /* In text, a record must end with its line. */
 void pv_scan_begin_record(pv_scanner *s);

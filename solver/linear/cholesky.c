@@ -28,7 +28,7 @@ typedef struct {
 /* Places the updates of a node's children from `start` on. What follows them serves first the children's
  * subtrees (side by side above the split, else in turn) and then the node. Returns the end of it all. */
 static int64_t plan_space(elimination *e, int32_t index, int depth, int64_t start) {
-    const pv_node *nodes = e->factor->tree->nodes, *node = &nodes[index];
+    const pv_tree_node *nodes = e->factor->tree->nodes, *node = &nodes[index];
     const int64_t size = e->factor->block_size;
     for (int side = 0; side < 2; side++)
         if (node->children[side] >= 0) {
@@ -48,7 +48,7 @@ static int64_t plan_space(elimination *e, int32_t index, int depth, int64_t star
 }
 
 static void eliminate(elimination *e, int32_t index, pv_member member) {
-    const pv_node *node = &e->factor->tree->nodes[index];
+    const pv_tree_node *node = &e->factor->tree->nodes[index];
     pv_front front = {.factor = e->factor,
                       .matrix = e->matrix,
                       .node = index,
@@ -91,7 +91,7 @@ static bool allocate(const pv_tree *tree, const pv_sparse *matrix, int width, in
     if (!first)
         return false;
     for (int32_t i = 0; i < tree->node_count; i++) {
-        const pv_node *node = &tree->nodes[i];
+        const pv_tree_node *node = &tree->nodes[i];
         first[i + 1] = first[i] + pv_factor_numbers(node->pivots * size, (node->pivots + node->border) * size,
                                                     width, matrix->planes);
     }
@@ -151,7 +151,7 @@ typedef struct {
 static task task_at(const pv_factor *factor, int32_t root, bool with_subtree) {
     if (root < 0)
         return (task){0};
-    const pv_node *nodes = factor->tree->nodes;
+    const pv_tree_node *nodes = factor->tree->nodes;
     const int32_t first = with_subtree ? nodes[root].subtree : root;
     const int32_t first_row = nodes[first].first, end_row = nodes[root].first + nodes[root].pivots;
     const int64_t block = factor->block_size * factor->planes;

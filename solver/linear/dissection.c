@@ -14,7 +14,7 @@ typedef struct {
     pv_cells cells;
     pv_bisection *bisection;
     int32_t *row_of, rows, node_count;
-    pv_node *nodes;
+    pv_tree_node *nodes;
     int64_t visits;
 } dissection;
 
@@ -57,7 +57,7 @@ static int32_t dissect(dissection *d, pv_span span) {
         d->visits = PV_POLL_PERIOD - 1; /* large cuts are slow, so ask now */
     if (pv_poll_stops(&d->poll, d->visits++))
         return -1;
-    pv_node node = {.children = {-1, -1}, .subtree = d->node_count};
+    pv_tree_node node = {.children = {-1, -1}, .subtree = d->node_count};
     pv_span near = span, far = span;
     if (!is_leaf(d, span)) {
         near.end = far.begin = pv_bisect(d->bisection, span);
@@ -100,7 +100,8 @@ static bool reserve(border_lists *lists, int64_t pieces) {
 }
 
 /* border = (the children's borders + the pivots' columns in the matrix) - the pivots */
-static bool find_border(const pv_pattern *pattern, pv_node *nodes, pv_node *node, border_lists *lists) {
+static bool find_border(const pv_pattern *pattern, pv_tree_node *nodes, pv_tree_node *node,
+                        border_lists *lists) {
     const int32_t beyond = node->first + node->pivots;
     int64_t count = 0, most = 1 + pattern->first[beyond] - pattern->first[node->first];
     for (int side = 0; side < 2; side++)
@@ -138,11 +139,11 @@ static bool find_border(const pv_pattern *pattern, pv_node *nodes, pv_node *node
 }
 
 static bool build_tree(const dissection *d, const pv_pattern *pattern, pv_pool *pool, pv_tree *tree) {
-    *tree = (pv_tree){.node_count = d->node_count, .nodes = PV_TAKE(pool, pv_node, d->node_count)};
+    *tree = (pv_tree){.node_count = d->node_count, .nodes = PV_TAKE(pool, pv_tree_node, d->node_count)};
     border_lists lists = {0};
     bool fits = tree->nodes != NULL;
     for (int32_t i = 0; fits && i < d->node_count; i++) {
-        pv_node *node = &tree->nodes[i];
+        pv_tree_node *node = &tree->nodes[i];
         *node = d->nodes[i];
         fits = find_border(pattern, tree->nodes, node, &lists);
         tree->entries +=
@@ -166,7 +167,7 @@ petrov_status pv_dissect(const pv_linear_layout *layout, const pv_linear_options
     pv_pool scratch = {0};
     dissection d = {.poll = {options, false},
                     .row_of = PV_TAKE(pool, int32_t, layout->block_count),
-                    .nodes = PV_TAKE(&scratch, pv_node, 2 * (int64_t)layout->cell_count)};
+                    .nodes = PV_TAKE(&scratch, pv_tree_node, 2 * (int64_t)layout->cell_count)};
     bool fits = d.row_of && pv_cells_build(layout, &scratch, &d.cells);
     d.bisection = fits ? pv_bisection_create(&d.cells, &scratch) : NULL;
     if (d.bisection) {

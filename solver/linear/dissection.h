@@ -18,14 +18,14 @@ typedef struct {
     int32_t subtree;     /* the first node of the subtree that ends with this one */
     int32_t run_count;
     int64_t first_run;
-} pv_node;
+} pv_tree_node;
 
 /* Threads take the subtrees at one depth, and then the nodes above them. */
 enum { PV_MAX_SPLIT = 5, PV_TOP_NODES = 2 << PV_MAX_SPLIT };
 
 typedef struct {
     int32_t node_count;
-    pv_node *nodes; /* children before their parent */
+    pv_tree_node *nodes; /* children before their parent */
     pv_run *runs;
     int32_t top[PV_TOP_NODES]; /* a heap: the root is top[1], the children of top[i] are top[2 i + (0, 1)] */
     double entries;            /* of the factor */

@@ -14,7 +14,7 @@ enum { DEPTH = 96 }; /* columns eliminated at once: a strip of them stays in the
 
 typedef struct {
     const pv_front *front;
-    const pv_node *node;
+    const pv_tree_node *node;
     const pv_run *runs;
     int block_size, planes, side; /* a tile has side x side entries */
     int64_t pivots, border, pivot_tiles, tiles;
@@ -98,7 +98,7 @@ PV_INLINE void add_matrix(const dense *d, int planes) {
     }
 }
 
-static void map_border(const dense *d, const pv_node *child, int32_t *rows) {
+static void map_border(const dense *d, const pv_tree_node *child, int32_t *rows) {
     const pv_run *runs = d->front->factor->tree->runs + child->first_run;
     for (int32_t i = 0; i < child->run_count; i++)
         for (int32_t block_row = runs[i].first; block_row < runs[i].first + runs[i].count; block_row++) {
@@ -131,7 +131,7 @@ PV_INLINE void add_update(const dense *d, const double *update, const int32_t *r
 }
 
 PV_INLINE void assemble(const dense *d, int planes) {
-    const pv_node *nodes = d->front->factor->tree->nodes;
+    const pv_tree_node *nodes = d->front->factor->tree->nodes;
     int32_t *maps = (int32_t *)(d->panel + d->pivot_tiles * d->tiles * d->side * PV_WIDTH);
     clear(d);
     for (int side = d->member.index; side < 2; side += d->member.size)
@@ -282,7 +282,7 @@ PV_INLINE void store_groups(const dense *d, int planes) {
 
 PV_INLINE bool eliminate_any(const pv_front *front, pv_member member, int planes) {
     const pv_factor *factor = front->factor;
-    const pv_node *node = &factor->tree->nodes[front->node];
+    const pv_tree_node *node = &factor->tree->nodes[front->node];
     const int64_t pivots = (int64_t)node->pivots * factor->block_size;
     const int64_t border = (int64_t)node->border * factor->block_size;
     const dense d = {.front = front,

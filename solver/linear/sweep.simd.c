@@ -158,7 +158,7 @@ PV_INLINE void backward_band(const band *b, shape s, double *x) {
 }
 
 PV_INLINE void sweep_node(const pv_factor *factor, int32_t index, double *x, bool forward, int planes) {
-    const pv_node *node = &factor->tree->nodes[index];
+    const pv_tree_node *node = &factor->tree->nodes[index];
     const int64_t block = factor->block_size * planes, first = node->first * block;
     const int64_t pivots = node->pivots * block, rows = pivots + node->border * block;
     const int64_t bands = (pivots + BAND - 1) / BAND;

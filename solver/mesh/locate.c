@@ -11,7 +11,7 @@ static const double TOUCHING = 1e-9;
 
 struct pv_locator {
     const petrov_mesh *mesh;
-    pv_tree tree;
+    pv_box_tree tree;
 };
 
 /* The rounding of a coordinate as it was before the origin was taken from it. */
@@ -41,7 +41,7 @@ static pv_box box_of_cell(const void *mesh, int32_t cell) {
 
 const pv_locator *pv_locator_create(const petrov_mesh *mesh, pv_pool *pool) {
     pv_locator *locator = PV_TAKE(pool, pv_locator, 1);
-    if (!locator || !pv_tree_build(&locator->tree, mesh->cell_count, box_of_cell, mesh, pool))
+    if (!locator || !pv_box_tree_build(&locator->tree, mesh->cell_count, box_of_cell, mesh, pool))
         return NULL;
     locator->mesh = mesh;
     return locator;
@@ -85,7 +85,7 @@ static bool try_cell(void *context, int32_t cell) {
 void pv_locate_each(const pv_locator *locator, const double x[3], int64_t *budget, pv_location_visitor visit,
                     void *context) {
     query q = {locator->mesh, {x[0], x[1], locator->mesh->dimension == 3 ? x[2] : 0}, budget, visit, context};
-    pv_tree_search(&locator->tree, q.x, try_cell, &q);
+    pv_box_tree_search(&locator->tree, q.x, try_cell, &q);
 }
 
 typedef struct {

@@ -98,12 +98,12 @@ static bool seek_twin(void *context, int32_t item) {
 }
 
 /* Of vertices at one place, all but one count. */
-static int64_t count_coincident(survey *s, const pv_tree *tree) {
+static int64_t count_coincident(survey *s, const pv_box_tree *tree) {
     int64_t count = 0;
     for (int32_t item = 0; item < tree->count; item++) {
         s->asked = s->boundary[item];
         s->culprit = -1;
-        pv_tree_search(tree, position(s, s->asked), seek_twin, s);
+        pv_box_tree_search(tree, position(s, s->asked), seek_twin, s);
         count += s->culprit >= 0;
     }
     return count;
@@ -176,8 +176,9 @@ static petrov_status examine(petrov_mesh *mesh, pv_cell_names names, pv_pool *sc
     survey s = {.mesh = mesh, .budget = budget};
     s.radius = PV_TAKE(scratch, double, mesh->vertex_count);
     s.boundary = PV_TAKE(scratch, int32_t, mesh->vertex_count);
-    pv_tree vertices;
-    if (scratch->failed || !pv_tree_build(&vertices, list_boundary_vertices(&s), box_of_vertex, &s, scratch))
+    pv_box_tree vertices;
+    if (scratch->failed ||
+        !pv_box_tree_build(&vertices, list_boundary_vertices(&s), box_of_vertex, &s, scratch))
         return pv_no_memory(error);
     mesh->info.pieces = count_pieces(mesh, parents);
     mesh->info.coincident_vertices = count_coincident(&s, &vertices);

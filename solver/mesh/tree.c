@@ -10,7 +10,7 @@ typedef struct {
 } entry;
 
 typedef struct {
-    pv_tree *tree;
+    pv_box_tree *tree;
     entry *entries;
     pv_item_box box_of;
     const void *context;
@@ -95,12 +95,13 @@ static void build_node(builder *b, size_t node, int32_t first, int32_t count) {
         enclose(&boxes[node], boxes[child].lower, boxes[child].upper);
 }
 
-bool pv_tree_build(pv_tree *tree, int32_t count, pv_item_box box_of, const void *context, pv_pool *pool) {
+bool pv_box_tree_build(pv_box_tree *tree, int32_t count, pv_item_box box_of, const void *context,
+                       pv_pool *pool) {
     size_t leaves = 1;
     while (leaves * LEAF_ITEMS < (size_t)count)
         leaves *= 2;
     pv_pool scratch = {0};
-    *tree = (pv_tree){count, PV_TAKE(pool, int32_t, count), PV_TAKE(pool, pv_box, 2 * leaves)};
+    *tree = (pv_box_tree){count, PV_TAKE(pool, int32_t, count), PV_TAKE(pool, pv_box, 2 * leaves)};
     builder b = {
         .tree = tree, .entries = PV_TAKE(&scratch, entry, count), .box_of = box_of, .context = context};
     const bool built = tree->items && tree->boxes && b.entries;
@@ -118,7 +119,7 @@ bool pv_tree_build(pv_tree *tree, int32_t count, pv_item_box box_of, const void 
 }
 
 typedef struct {
-    const pv_tree *tree;
+    const pv_box_tree *tree;
     const double *x;
     pv_item_visitor visit;
     void *context;
@@ -136,6 +137,6 @@ static bool search_node(const search *s, size_t node, int32_t first, int32_t cou
     return true;
 }
 
-void pv_tree_search(const pv_tree *tree, const double x[3], pv_item_visitor visit, void *context) {
+void pv_box_tree_search(const pv_box_tree *tree, const double x[3], pv_item_visitor visit, void *context) {
     search_node(&(search){tree, x, visit, context}, 1, 0, tree->count);
 }

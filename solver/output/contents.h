@@ -44,8 +44,8 @@ struct petrov_field {
     double *coefficients; /* [cells][coefficient_stride] */
     double *exact;        /* [cells][node_stride] with info.has_error */
 
-    struct pv_sampler *sampler; /* in a running problem with an exact solution */
-    pv_mapped_file files[2];    /* in a loaded field, whose arrays lie in them */
+    struct pv_field_sampler *sampler; /* in a running problem with an exact solution */
+    pv_mapped_file files[2];          /* in a loaded field, whose arrays lie in them */
 };
 
 /* An empty field in a pool of its own; NULL without memory. */

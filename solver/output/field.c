@@ -9,17 +9,18 @@
 #include "output/nodes.h"
 
 /* Formulas at `count` points in each of PV_LANES cells. */
-typedef struct pv_sampler {
+typedef struct pv_field_sampler {
     const petrov_mesh *mesh;
     const pv_program *program;
     pv_points points;
     double *scalars;
     pv_lanes *x, *region, *cache, *scratch, *values; /* x[3][count], values[outputs][count] */
-} pv_sampler;
+} pv_field_sampler;
 
-static pv_sampler *create_sampler(const pv_model *model, const petrov_mesh *mesh, const pv_node *outputs,
-                                  int output_count, int count, petrov_vector_path path, pv_pool *pool) {
-    pv_sampler *s = PV_TAKE(pool, pv_sampler, 1);
+static pv_field_sampler *create_sampler(const pv_model *model, const petrov_mesh *mesh,
+                                        const pv_node *outputs, int output_count, int count,
+                                        petrov_vector_path path, pv_pool *pool) {
+    pv_field_sampler *s = PV_TAKE(pool, pv_field_sampler, 1);
     if (!s || !(s->program = pv_program_compile(model->graph, outputs, output_count, path, pool)))
         return NULL;
     const pv_program_sizes sizes = pv_program_size(s->program);
@@ -40,7 +41,7 @@ static pv_sampler *create_sampler(const pv_model *model, const petrov_mesh *mesh
 typedef int (*cell_points)(const petrov_field *field, const petrov_mesh *mesh, int32_t cell, double *points);
 
 /* Evaluates in the cells from `first` on. Spare lanes and points repeat the last. */
-static void sample_batch(const pv_sampler *s, const petrov_field *field, int32_t first,
+static void sample_batch(const pv_field_sampler *s, const petrov_field *field, int32_t first,
                          cell_points points_of) {
     for (int lane = 0; lane < PV_LANES; lane++) {
         const int32_t cell = first + lane < s->mesh->cell_count ? first + lane : s->mesh->cell_count - 1;
@@ -57,7 +58,7 @@ static void sample_batch(const pv_sampler *s, const petrov_field *field, int32_t
 }
 
 /* Fills values[cell][width]. */
-static void sample_cells(const pv_sampler *s, const petrov_field *field, pv_instant instant,
+static void sample_cells(const pv_field_sampler *s, const petrov_field *field, pv_instant instant,
                          cell_points points_of, int width, double *values) {
     pv_program_at_time(s->program, instant, s->scalars);
     for (int32_t first = 0; first < s->mesh->cell_count; first += PV_LANES) {
@@ -89,7 +90,7 @@ static bool describe_cells(petrov_field *field, const pv_model *model, const pet
         for (int j = 0; j <= i; j++)
             entries[pv_D_entry(i, j)] = i < mesh->dimension ? model->D[i][j] : model->D[0][0];
     pv_pool scratch = {0};
-    const pv_sampler *sampler = create_sampler(model, mesh, entries, PV_D_ENTRIES, 1, path, &scratch);
+    const pv_field_sampler *sampler = create_sampler(model, mesh, entries, PV_D_ENTRIES, 1, path, &scratch);
     if (sampler)
         sample_cells(sampler, field, (pv_instant){0}, cell_centre, PV_D_ENTRIES, field->D);
     pv_pool_free(&scratch);

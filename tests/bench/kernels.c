@@ -167,7 +167,7 @@ static pv_sparse assemble(face_system *system, const pv_pattern *pattern) {
 /* Each column with m entries below the diagonal takes m^2 / 2 complex multiply-adds, of 8 operations. */
 static double factor_operations(const pv_tree *tree, int block_size) {
     double operations = 0;
-    for (const pv_node *node = tree->nodes; node < tree->nodes + tree->node_count; node++)
+    for (const pv_tree_node *node = tree->nodes; node < tree->nodes + tree->node_count; node++)
         operations +=
             4 * pow(block_size, 3) * (pow(node->pivots + node->border, 3) - pow(node->border, 3)) / 3;
     return operations;
