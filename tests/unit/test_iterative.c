@@ -96,6 +96,23 @@ static void short_steps_many_stages_and_no_time(void **state) {
     assert_solves_within(problem, 20);
 }
 
+/* At p = 0, vertex values that alternate around each face of a hexahedron vanish on it, so the vertex space's
+ * matrix is singular. Meshes this small go straight to its dense inverse. */
+static void a_singular_vertex_space(void **state) {
+    (void)state;
+    const petrov_value diagonal[] = {petrov_number(1), petrov_number(2), petrov_number(3)};
+    for (int shape = 0; shape < 64; shape++) {
+        petrov_problem problem = heated_box(3, 4, 0);
+        problem.domain.cells[0] = 2 + shape % 4;
+        problem.domain.cells[1] = 2 + shape / 4 % 4;
+        problem.domain.upper[2] = 0.5;
+        problem.domain.distortion = shape / 16 * 0.05;
+        problem.D = (petrov_value){.kind = PETROV_DIAGONAL, .count = 3, .items = diagonal};
+        problem.r = 6;
+        assert_solves_within(problem, 25);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kind_of_cell),
@@ -103,6 +120,7 @@ int main(void) {
         cmocka_unit_test(flat_cells_are_solved_by_lines),
         cmocka_unit_test(anisotropy_oblique_to_the_mesh),
         cmocka_unit_test(short_steps_many_stages_and_no_time),
+        cmocka_unit_test(a_singular_vertex_space),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
