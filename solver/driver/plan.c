@@ -132,6 +132,19 @@ static pv_linear_method choose_method(const outline *level, double memory_limit)
 
 /* ---- The cells ---- */
 
+/* See measure/parseval.h. Whether a mesh's cells lie along the axes is not known here. */
+static double projection_bytes(const outline *level, const pv_split *splits, int count) {
+    if (level->problem->domain.distortion != 0 ||
+        level->counts.cells[PETROV_TRIANGLE] + level->counts.cells[PETROV_TET] > 0)
+        return 0;
+    double numbers = 0;
+    for (int field = 0; field < count; field++) {
+        const bool of_flux = count > 2 && field >= 1 && field <= level->dimension;
+        numbers += splits[field].count * (of_flux ? level->q_size / level->dimension : level->u_size);
+    }
+    return pv_sampler_cache_bytes(sizeof(double) * level->cells * numbers);
+}
+
 /* Of a source that splits, only the moments of its terms are kept. */
 static double cache_bytes(const outline *level, const pv_node *nodes, int count, bool is_source) {
     if (level->cells * level->points < 1e5) /* not worth compiling for */
@@ -140,15 +153,16 @@ static double cache_bytes(const outline *level, const pv_node *nodes, int count,
     const pv_program *program =
         pv_program_compile(level->model->graph, nodes, count, PETROV_VECTOR_PLAIN, &pool);
     const int arrays = program ? pv_program_size(program).cached : 2 * count;
-    pv_split split = {0};
-    const bool splits = is_source && program && pv_program_splits(program, &split);
+    pv_split splits[PV_MAX_FIELDS] = {0};
+    const bool split = program && pv_program_splits(program, splits);
     pv_pool_free(&pool);
-    if (splits)
-        return sizeof(double) * level->cells * level->u_size * split.count;
+    if (split && is_source)
+        return sizeof(double) * level->cells * level->u_size * splits->count;
     /* Sharp data and distorted cells may take a point more each way. */
     const double bytes = sizeof(double) * level->cells * level->points * arrays;
     const double finer = bytes * pow(1 + 1.0 / pv_least_points(level->problem), level->dimension);
-    return fmax(pv_sampler_cache_bytes(bytes), pv_sampler_cache_bytes(finer));
+    const double kept = fmax(pv_sampler_cache_bytes(bytes), pv_sampler_cache_bytes(finer));
+    return kept + (kept > 0 || arrays == 0 ? projection_bytes(level, splits, count) : 0);
 }
 
 static double data_bytes(const outline *level) {

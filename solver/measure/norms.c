@@ -1,7 +1,6 @@
 #include "measure/norms.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "base/error.h"
 #include "space/resolution.h"
@@ -111,6 +110,8 @@ petrov_status pv_norms_create(pv_norms *norms, const pv_stepper *stepper, pv_spa
                                     level.space_halvings - coarse_level.space_halvings,
                                     &norms->exact.quadrature, error));
     }
+    if (norms->tail || (norms->comparison.nested && problem->quadrature == PETROV_QUADRATURE_ACCURATE))
+        norms->parseval = pv_parseval_create(space, &norms->exact.quadrature, norms->with_flux, norms->tail);
     norms->in_step = pv_gauss(time_points);
     norms->gauss_times = pv_gauss(problem->r > 1 ? problem->r : 1);
     const int most_samples = time_points + norms->gauss_times.count + 1;
@@ -150,16 +151,33 @@ static void add_sample(pv_norms *norms, int step, pv_time_sum sum, double weight
     list->sample_count++;
 }
 
+/* `squares` has one for each field of the exact solution. */
+static void add_known(const pv_norms *norms, const double *squares, double weight, double *known) {
+    known[PV_OF_U] += weight * *squares++;
+    for (int axis = 0; norms->with_flux && axis < norms->stepper->space->dimension; axis++)
+        known[PV_OF_Q] += weight * *squares++;
+    known[PV_OF_DIVERGENCE] += norms->with_flux ? weight * *squares++ : 0;
+    known[PV_OF_DUDT] += norms->with_slope ? weight * *squares : 0;
+}
+
 /* The samples over time come first in the list. */
 static void separate_tail(pv_norms *norms, pv_step_samples *list) {
     double squares[PV_MAX_FIELDS] = {0};
     pv_tail_separate(norms->tail, &list->solution->step, list->scalars, squares);
-    const double *next = squares;
-    list->tails[PV_OF_U] = *next++;
-    for (int axis = 0; norms->with_flux && axis < norms->stepper->space->dimension; axis++)
-        list->tails[PV_OF_Q] += *next++;
-    list->tails[PV_OF_DIVERGENCE] = norms->with_flux ? *next++ : 0;
-    list->tails[PV_OF_DUDT] = norms->with_slope ? *next : 0;
+    add_known(norms, squares, 1, list->known.of[PV_OVER_TIME]);
+}
+
+static void add_remainders(const pv_norms *norms, pv_step_samples *list) {
+    for (int number = 0; number < list->sample_count; number++) {
+        const pv_time_sample *sample = &list->samples[number];
+        double squares[PV_MAX_FIELDS] = {0};
+        pv_parseval_remainders(norms->parseval, list->scalars + number * norms->exact.sizes.scalars, squares);
+        /* At a node only u counts: its derivatives need not even be finite there. */
+        if (sample->sum == PV_AT_NODE)
+            list->known.of[PV_AT_NODE][PV_OF_U] += squares[0];
+        else
+            add_known(norms, squares, sample->weight, list->known.of[sample->sum]);
+    }
 }
 
 void pv_norms_prepare(pv_norms *norms, int step, const pv_solution *solution) {
@@ -169,7 +187,7 @@ void pv_norms_prepare(pv_norms *norms, int step, const pv_solution *solution) {
     const double length = solution->step.length, steps = (double)norms->steps_per_coarse;
     norms->window[step].solution = solution;
     norms->window[step].sample_count = 0;
-    memset(norms->window[step].tails, 0, sizeof norms->window[step].tails);
+    norms->window[step].known = (pv_squares){0};
     for (int k = 0; solution->scheme && norms->wanted[PV_OVER_TIME] && k < norms->in_step.count; k++)
         add_sample(norms, step, PV_OVER_TIME, length * norms->in_step.weights[k], norms->in_step.points[k]);
     if (solution->scheme && norms->tail)
@@ -183,6 +201,8 @@ void pv_norms_prepare(pv_norms *norms, int step, const pv_solution *solution) {
     }
     if (norms->wanted[PV_AT_NODE] && (!solution->scheme || place + 1 == norms->steps_per_coarse))
         add_sample(norms, step, PV_AT_NODE, 1, 1);
+    if (norms->parseval && norms->tail)
+        add_remainders(norms, &norms->window[step]);
 }
 
 static petrov_status blame(const pv_norms *norms, const pv_step_samples *list, petrov_error *error) {
@@ -209,7 +229,7 @@ petrov_status pv_norms_add(pv_norms *norms, int step, petrov_error *error) {
             for (int square = 0; square < PV_SQUARE_COUNT; square++)
                 parts[square] += list->by_batch[batch].of[sum][square];
         for (int square = 0; square < PV_SQUARE_COUNT; square++) {
-            parts[square] += sum == PV_OVER_TIME ? list->tails[square] : 0;
+            parts[square] += list->known.of[sum][square];
             if (!isfinite(parts[square]))
                 return blame(norms, list, error);
             totals[square] =

@@ -4,7 +4,7 @@
 #define PV_MEASURE_NORMS_H
 
 #include "measure/comparison.h"
-#include "measure/tail.h"
+#include "measure/parseval.h"
 
 /* The squares of L2 norms in space that every norm is made of. */
 typedef enum { PV_OF_U, PV_OF_Q, PV_OF_DIVERGENCE, PV_OF_DUDT, PV_SQUARE_COUNT } pv_square;
@@ -30,7 +30,7 @@ typedef struct {
     pv_time_sample *samples;
     double *scalars;      /* [sample][exact.sizes.scalars] */
     pv_squares *by_batch; /* [batch] */
-    double tails[PV_SQUARE_COUNT];
+    pv_squares known;     /* what the exact solution alone decides: its tail and its remainders */
 } pv_step_samples;
 
 typedef struct {
@@ -39,6 +39,7 @@ typedef struct {
     pv_sampler
         exact;     /* u; then q and div q, and du/dt, if wanted. Without `exact` only its quadrature is set */
     pv_tail *tail; /* NULL unless the exact solution splits into space and time */
+    pv_parseval *parseval; /* NULL where the norms are taken at points */
     pv_comparison comparison;
     int64_t steps_per_coarse, step_in_coarse;
     pv_line_rule in_step, gauss_times;

@@ -13,6 +13,10 @@ typedef struct {
     pv_lanes *coefficients, *fields, *reference; /* fields and reference are [u, q, div q, du/dt][point] */
 } batch_view;
 
+static int slope_field(const pv_norms *norms) {
+    return norms->with_flux ? norms->stepper->space->dimension + 2 : 1;
+}
+
 /* The coefficients of the solution, less those of a nested coarse one. */
 static void blend_coefficients(const batch_view *view, const pv_blend *own, const pv_blend *coarse, int size,
                                pv_scratch scratch) {
@@ -99,11 +103,11 @@ static void interpolate_flux(const batch_view *view, pv_scratch scratch) {
     pv_interpolate(&view->tabulation->u, divergence, view->fields + (1 + dimension) * view->count, scratch);
 }
 
-static void measure_sample(const batch_view *view, int number, pv_lanes *squares, pv_scratch scratch) {
+static void measure_at_points(const batch_view *view, int number, pv_lanes *squares, pv_scratch scratch) {
     const pv_norms *norms = view->norms;
     const pv_time_sample *sample = &view->list->samples[number];
     const pv_element *element = view->batch->element;
-    const int dimension = element->shape->dimension, slope_field = norms->with_flux ? dimension + 2 : 1;
+    const int dimension = element->shape->dimension;
     const bool with_flux = norms->with_flux && sample->sum != PV_AT_NODE;
     const bool at_points = !norms->exact.program && !norms->comparison.nested;
     if (norms->exact.program)
@@ -125,13 +129,32 @@ static void measure_sample(const batch_view *view, int number, pv_lanes *squares
 
     if (!norms->with_slope || sample->sum != PV_OVER_TIME)
         return;
-    pv_lanes *reference = view->reference + slope_field * view->count;
+    pv_lanes *reference = view->reference + slope_field(norms) * view->count;
     if (at_points)
         pv_blend_slots(&norms->comparison.carried, view->index, &sample->coarse_slope, view->count,
                        reference);
     blend_coefficients(view, &sample->slope, &sample->coarse_slope, element->u_size, scratch);
     pv_interpolate(&view->tabulation->u, view->coefficients, view->fields, scratch);
     add_scalar_square(view, reference, sample->weight, &squares[PV_OF_DUDT]);
+}
+
+static void measure_coefficients(const batch_view *view, int number, pv_lanes *squares, pv_scratch scratch) {
+    const pv_norms *norms = view->norms;
+    const pv_time_sample *sample = &view->list->samples[number];
+    const pv_element *element = view->batch->element;
+    const bool with_flux = norms->with_flux && sample->sum != PV_AT_NODE;
+    const pv_parseval_sample at = {norms->parseval, view->index, pv_map_at(view->geometry, 0),
+                                   view->list->scalars + number * norms->exact.sizes.scalars, sample->weight};
+    blend_coefficients(view, &sample->value, &sample->coarse_value,
+                       element->u_size + with_flux * element->q_size, scratch);
+    pv_parseval_add_scalar(&at, 0, view->coefficients, &squares[PV_OF_U]);
+    if (with_flux)
+        pv_parseval_add_flux(&at, view->coefficients + element->u_size, &squares[PV_OF_Q],
+                             &squares[PV_OF_DIVERGENCE], scratch);
+    if (!norms->with_slope || sample->sum != PV_OVER_TIME)
+        return;
+    blend_coefficients(view, &sample->slope, &sample->coarse_slope, element->u_size, scratch);
+    pv_parseval_add_scalar(&at, slope_field(norms), view->coefficients, &squares[PV_OF_DUDT]);
 }
 
 static void measure(const pv_norms *norms, int step, int index, pv_scratch scratch) {
@@ -148,7 +171,7 @@ static void measure(const pv_norms *norms, int step, int index, pv_scratch scrat
     view.reference = pv_take(&scratch, (space->dimension + 3) * view.count);
     if (norms->exact.program)
         view.cache = pv_sampler_cache(&norms->exact, index, &scratch);
-    else if (norms->comparison.nested)
+    else if (norms->comparison.nested && !norms->parseval)
         pv_clear(view.reference, (space->dimension + 3) * view.count);
 
     pv_lanes sums[PV_SUM_COUNT][PV_SQUARE_COUNT];
@@ -156,7 +179,8 @@ static void measure(const pv_norms *norms, int step, int index, pv_scratch scrat
         if (norms->wanted[sum])
             pv_clear(sums[sum], PV_SQUARE_COUNT);
     for (int number = 0; number < list->sample_count; number++)
-        measure_sample(&view, number, sums[list->samples[number].sum], scratch);
+        (norms->parseval ? measure_coefficients
+                         : measure_at_points)(&view, number, sums[list->samples[number].sum], scratch);
     for (int sum = 0; sum < PV_SUM_COUNT; sum++)
         for (int square = 0; square < PV_SQUARE_COUNT && norms->wanted[sum]; square++)
             list->by_batch[index].of[sum][square] = pv_lane_dot(&sums[sum][square], &view.batch->active);

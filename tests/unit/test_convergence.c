@@ -141,6 +141,37 @@ static void the_leaner_rule_of_a_box_changes_no_norm(void **state) {
     }
 }
 
+/* A box takes its norms from coefficients. The same cells with other corners first take them at points. The
+ * data are polynomials that all rules integrate exactly, and that the elements cannot carry. */
+static void norms_from_coefficients_are_those_at_points(void **state) {
+    (void)state;
+    static const double LINES[3][3] = {{0, 0.3, 1}, {-1, 0.5, 0.75}, {2, 2.5, 4}};
+    for (int variant = 0; variant < 48; variant++) {
+        const bool solid = variant & 1, nested = variant & 2, with_flux = variant / 4 % 3 != 2;
+        petrov_problem problem = problem_on(solid ? PETROV_HEX : PETROV_QUAD, 2);
+        for (int axis = 0; axis < problem.domain.dimension; axis++)
+            problem.domain.lines[axis] = LINES[axis];
+        problem.p = solid ? variant / 12 % 3 : 2 * (variant / 12);
+        char formula[128];
+        snprintf(formula, sizeof formula, "t^3*x^%d*y + (1 - t)^2*(y - 0.2)^%d*(1 + %s^2) + t^3",
+                 problem.p + 2, problem.p + 2, solid ? "z" : "x");
+        *(nested ? &problem.f : &problem.exact) = petrov_formula(formula);
+        problem.scheme = variant / 4 % 3 == 1 ? PETROV_SCHEME_DG : PETROV_SCHEME_CGP;
+        problem.steps.count = 2;
+        problem.level_count = 1 + nested;
+        problem.norms = with_flux ? ALL_NORMS : 1 << PETROV_DTU_L2L2 | 1 << PETROV_U_NODES;
+        const results along_axes = solve(&problem);
+        petrov_mesh *box = level_mesh(&problem.domain, 0), *turned = scrambled_mesh(box, variant, 0, 1, 0);
+        problem.domain = (petrov_domain){.dimension = problem.domain.dimension, .mesh = turned};
+        const results at_points = solve(&problem);
+        for (int norm = 0; norm < PETROV_NORM_COUNT; norm++)
+            if (problem.norms >> norm & 1)
+                assert_close(along_axes.rows[0].errors[norm], at_points.rows[0].errors[norm], 1e-9);
+        petrov_mesh_free(turned);
+        petrov_mesh_free(box);
+    }
+}
+
 /* With no data the solution is 0, and the errors are the norms of `exact`. Each step spans a period of it. */
 static void norms_hold_what_no_step_can_follow(void **state) {
     (void)state;
@@ -291,6 +322,7 @@ int main(void) {
         cmocka_unit_test(optimal_orders_on_each_cell_with_each_condition),
         cmocka_unit_test(orders_in_time),
         cmocka_unit_test(the_leaner_rule_of_a_box_changes_no_norm),
+        cmocka_unit_test(norms_from_coefficients_are_those_at_points),
         cmocka_unit_test(norms_hold_what_no_step_can_follow),
         cmocka_unit_test(a_source_gives_the_same_whether_it_splits_or_not),
         cmocka_unit_test(orders_stay_clean_down_to_rounding),
