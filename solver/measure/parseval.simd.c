@@ -58,8 +58,10 @@ static void add_square(const pv_parseval_sample *sample, int field, const pv_lan
 
 void pv_parseval_add_scalar(const pv_parseval_sample *sample, int field, const pv_lanes *coefficients,
                             pv_lanes *square) {
-    static const pv_lanes ONES = {1, 1, 1, 1, 1, 1, 1, 1};
-    add_square(sample, field, &ONES, coefficients, square);
+    pv_lanes one;
+    PV_FOR_SLICES (slice, 1)
+        PV_SLICE(one, slice) = (pv_slice){0} + 1;
+    add_square(sample, field, &one, coefficients, square);
 }
 
 /* The Piola map scales each component by itself, since the Jacobian is diagonal. */
