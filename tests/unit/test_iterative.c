@@ -100,13 +100,14 @@ static void short_steps_many_stages_and_no_time(void **state) {
  * matrix is singular. Meshes this small go straight to its dense inverse. */
 static void a_singular_vertex_space(void **state) {
     (void)state;
+    static const double DISTORTIONS[] = {0, 0.05, 0.1, 0.15};
     const petrov_value diagonal[] = {petrov_number(1), petrov_number(2), petrov_number(3)};
     for (int shape = 0; shape < 64; shape++) {
         petrov_problem problem = heated_box(3, 4, 0);
         problem.domain.cells[0] = 2 + shape % 4;
         problem.domain.cells[1] = 2 + shape / 4 % 4;
         problem.domain.upper[2] = 0.5;
-        problem.domain.distortion = shape / 16 * 0.05;
+        problem.domain.distortion = DISTORTIONS[shape / 16];
         problem.D = (petrov_value){.kind = PETROV_DIAGONAL, .count = 3, .items = diagonal};
         problem.r = 6;
         assert_solves_within(problem, 25);
